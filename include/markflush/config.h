@@ -1,0 +1,199 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A queue's settings: how a request is checked, merged into them, and how the
+ * options that were left automatic follow from the others.
+ */
+#ifndef MARKFLUSH_CONFIG_H
+#define MARKFLUSH_CONFIG_H
+
+#include <markflush/option_table.h>
+#include <markflush/values.h>
+
+#define MF_DEFAULT_LIMIT	256
+#define MF_DEFAULT_MEMLIMIT	(32ULL << 20)
+#define MF_MEMORY_PER_PACKET	4096
+#define MF_DEFAULT_DRAIN	125000000
+
+/* Arrays are indexed, and bit masks numbered, by attribute. */
+struct mf_config {
+	u64 opt[MF_SCALARS];
+	u32 automatic;
+	u16 values[TC_MF_KEYS];		/* 0: unmapped */
+};
+
+/* What the user asked to change. */
+struct mf_request {
+	u64 opt[MF_SCALARS];
+	u32 given;
+	u32 automatic;			/* wins over @given */
+	struct tc_mf_values values;
+	struct tc_mf_deadlines deadlines;
+};
+
+/* What automatic options need to know of the device. */
+struct mf_link {
+	u32 mtu;			/* a full-size packet, with its link header */
+	u64 rate;			/* bytes a second; 0: unknown */
+};
+
+static inline const char *mf_kind_name(enum mf_kind kind)
+{
+	static const char * const names[] = { "markflush", "pgreedy", "grq", "harmonic" };
+
+	return names[kind];
+}
+
+static inline u32 mf_can_auto(enum mf_kind kind)
+{
+	u32 mask = 0;
+
+	for (u32 attr = 1; attr < MF_SCALARS; attr++)
+		if (mf_options[attr].can_auto & BIT(kind))
+			mask |= BIT(attr);
+	return mask;
+}
+
+/* The r at which the two terms of the bound meet is the positive root of
+ * r (r + 1 + 1/alpha) = alpha - 1. It is below 256; find it bit by bit.
+ */
+static inline u64 mf_auto_r(u64 alpha)
+{
+	u64 inverse = div64_u64(U64_MAX, alpha);
+	u64 r = 0;
+
+	for (u64 bit = 128 * MF_ONE; bit; bit >>= 1) {
+		u64 x = r | bit;
+
+		if (mul_u64_u64_shr(x, x + MF_ONE + inverse, TC_MF_FRACTION_BITS) <=
+		    alpha - MF_ONE)
+			r = x;
+	}
+	/* Round the noise away, so that 0.5 and 2.5 come out exactly. */
+	return (r + 128) & ~255ULL;
+}
+
+static inline u64 mf_auto_limit(enum mf_kind kind, const u64 *opt,
+				const struct mf_link *link)
+{
+	u64 delay = opt[TCA_MF_DELAY], rate = opt[TCA_MF_RATE];
+	u64 size = max_t(u64, link->mtu + opt[TCA_MF_OVERHEAD], 1);
+	u64 nanobytes;
+
+	if (kind != MF_PGREEDY || !delay || !rate)
+		return MF_DEFAULT_LIMIT;
+	if (__builtin_mul_overflow(delay, rate, &nanobytes))
+		return MF_MAX_LIMIT;
+	return min_t(u64, div64_u64(nanobytes, size * NSEC_PER_SEC) ?: 1, MF_MAX_LIMIT);
+}
+
+/* Each depends only on attributes with lower numbers, or on ones that are
+ * never automatic.
+ */
+static inline u64 mf_auto_value(enum mf_kind kind, const u64 *opt, u32 attr,
+				const struct mf_link *link)
+{
+	switch (attr) {
+	case TCA_MF_LIMIT:
+		return mf_auto_limit(kind, opt, link);
+	case TCA_MF_MEMLIMIT:
+		return max_t(u64, MF_DEFAULT_MEMLIMIT, MF_MEMORY_PER_PACKET * opt[TCA_MF_LIMIT]);
+	case TCA_MF_R:
+		return mf_auto_r(opt[TCA_MF_ALPHA]);
+	case TCA_MF_CUTOFF:
+		return opt[TCA_MF_KEY] == TC_MF_KEY_DSCP ? MF_DSCP_CUTOFF : MF_CUTOFF;
+	case TCA_MF_DRAIN:
+		return opt[TCA_MF_RATE] ?: min_t(u64, link->rate, MF_MAX_RATE) ?: MF_DEFAULT_DRAIN;
+	case TCA_MF_MAXLEN:
+		return opt[TCA_MF_LIMIT];
+	default:
+		/* ports: the pool counts its members */
+		return 0;
+	}
+}
+
+/* Returns NULL, or why @kind refuses @req whatever its present settings. */
+static inline const char *mf_request_check(enum mf_kind kind, const struct mf_request *req)
+{
+	for (u32 attr = 1; attr < MF_SCALARS; attr++)
+		if (req->given & BIT(attr) && !mf_option_allows(&mf_options[attr], req->opt[attr]))
+			return mf_options[attr].range;
+	for (u32 key = 0; key < TC_MF_KEYS; key++) {
+		u64 ns = req->deadlines.keys & BIT_ULL(key) ? req->deadlines.ns[key] : 0;
+
+		if (ns && !mf_option_allows(&mf_options[TCA_MF_DEADLINE], ns))
+			return mf_options[TCA_MF_DEADLINE].range;
+	}
+	if (req->automatic & ~mf_can_auto(kind))
+		return "auto is set for an option that cannot be automatic";
+	return NULL;
+}
+
+/* The automatic options have no value until the first mf_config_apply(). */
+static inline void mf_config_init(struct mf_config *cfg, enum mf_kind kind)
+{
+	memset(cfg, 0, sizeof(*cfg));
+	for (u32 attr = 1; attr < MF_SCALARS; attr++)
+		cfg->opt[attr] = mf_options[attr].initial;
+	cfg->automatic = mf_can_auto(kind);
+}
+
+/* Returns NULL, or a refusal that leaves @cfg half changed: pass a copy. */
+static inline const char *mf_config_apply(struct mf_config *cfg, enum mf_kind kind,
+					  const struct mf_request *req,
+					  const struct mf_link *link)
+{
+	const char *refusal = mf_request_check(kind, req);
+
+	if (refusal)
+		return refusal;
+
+	cfg->automatic = (cfg->automatic & ~req->given) | req->automatic;
+	for (u32 attr = 1; attr < MF_SCALARS; attr++)
+		if (req->given & BIT(attr))
+			cfg->opt[attr] = req->opt[attr];
+	for (u32 attr = 1; attr < MF_SCALARS; attr++)
+		if (cfg->automatic & BIT(attr))
+			cfg->opt[attr] = mf_auto_value(kind, cfg->opt, attr, link);
+	for (u32 key = 0; key < TC_MF_KEYS; key++)
+		if (req->values.keys & BIT_ULL(key))
+			cfg->values[key] = req->values.value[key];
+
+	for (size_t i = 0; i < ARRAY_SIZE(mf_dependencies); i++) {
+		const struct mf_dependency *d = &mf_dependencies[i];
+
+		if (req->given & BIT(d->attr) && cfg->opt[d->on] != d->choice)
+			return d->refusal;
+	}
+	return NULL;
+}
+
+/* Only grq has a table of deadlines, so it is kept apart from the settings. */
+static inline void mf_deadlines_apply(struct tc_mf_deadlines *table,
+				      const struct mf_request *req)
+{
+	for (u32 key = 0; key < TC_MF_KEYS; key++) {
+		if (req->deadlines.keys & BIT_ULL(key))
+			table->ns[key] = req->deadlines.ns[key];
+		if (table->ns[key])
+			table->keys |= BIT_ULL(key);
+		else
+			table->keys &= ~BIT_ULL(key);
+	}
+}
+
+static inline u32 mf_value_of(const struct mf_config *cfg, u32 key)
+{
+	if (key < TC_MF_KEYS && cfg->values[key])
+		return cfg->values[key];
+	return mf_default_value(cfg->opt[TCA_MF_KEY], key);
+}
+
+/* How long after its arrival a packet with @key may leave grq. */
+static inline u64 mf_deadline_of(const struct mf_config *cfg,
+				 const struct tc_mf_deadlines *table, u32 key)
+{
+	if (key < TC_MF_KEYS && table->ns[key])
+		return table->ns[key];
+	return cfg->opt[TCA_MF_DEADLINE];
+}
+
+#endif

@@ -1,0 +1,148 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* GreedyQueue (Fung): values and deadlines in a bounded buffer.
+ *
+ * Packets stand in the plan by falling value, older first among equals, and the
+ * head is sent. An arrival is inserted; then, while some packet would miss its
+ * deadline or stands beyond the limit, the foremost such packet is dropped.
+ *
+ * The nodes' own links form a ring of all packets, only so that a purge need
+ * not visit them.
+ */
+#ifndef MARKFLUSH_GRQ_H
+#define MARKFLUSH_GRQ_H
+
+#include <markflush/plan.h>
+#include <markflush/spares.h>
+
+struct mf_grq {
+	struct mf_fill fill;
+	struct mf_plan plan;
+	struct mf_node ring;
+	struct mf_spares spares;
+};
+
+/* An arrival has a slot before its victim gives one up. */
+static inline u32 mf_grq_slots(u32 limit)
+{
+	return limit + 1;
+}
+
+static inline void mf_grq_init(struct mf_grq *q)
+{
+	mf_plan_init(&q->plan);
+	q->ring.next = &q->ring;
+	q->ring.prev = &q->ring;
+}
+
+static __always_inline struct mf_node *mf_grq_take(struct mf_grq *q, struct mf_path *path)
+{
+	struct mf_node *node = (**path->end)->packet;
+
+	mf_spares_put(&q->spares, mf_plan_remove(&q->plan, path));
+	node->prev->next = node->next;
+	node->next->prev = node->prev;
+	q->fill.len--;
+	return node;
+}
+
+static __always_inline void mf_grq_insert(struct mf_grq *q, struct mf_path *path,
+					  struct mf_node *node, u32 value, s64 deadline, u64 cost)
+{
+	struct mf_slot *slot = mf_spares_get(&q->spares, sizeof(*slot));
+
+	slot->packet = node;
+	slot->deadline = deadline;
+	slot->value = value;
+	mf_slot_set_cost(slot, cost);
+	mf_plan_insert(&q->plan, path, slot);
+
+	node->next = &q->ring;
+	node->prev = q->ring.prev;
+	node->prev->next = node;
+	q->ring.prev = node;
+	q->fill.len++;
+}
+
+/* The queue is not empty. */
+static inline struct mf_node *mf_grq_evict(struct mf_grq *q)
+{
+	struct mf_path path;
+
+	mf_plan_last(&q->plan, &path);
+	return mf_grq_take(q, &path);
+}
+
+/* Under overload most arrivals would go in last and come straight out again.
+ * Returns why, or MF_ADMITTED if it takes an insertion to know.
+ */
+static __always_inline enum mf_cause mf_grq_hopeless(struct mf_grq *q, const struct mf_host *h,
+						     u32 value, s64 deadline, s64 now)
+{
+	bool late = deadline - q->plan.root->busy < now;
+	struct mf_slot *last = q->plan.root;
+
+	if (!(late || mf_no_room(&q->fill, h)) || mf_plan_is_late(&q->plan, now) || !q->fill.len)
+		return MF_ADMITTED;
+	while (last->behind != &q->plan.none)
+		last = last->behind;
+	if (value > last->value)
+		return MF_ADMITTED;
+	return late ? MF_EXPIRED : MF_REJECTED;
+}
+
+static __always_inline bool mf_grq_arrive(struct mf_grq *q, struct mf_host *h,
+					  struct mf_node *node, u32 value, s64 deadline, s64 now)
+{
+	enum mf_cause cause = mf_grq_hopeless(q, h, value, deadline, now);
+	struct mf_path path;
+	bool kept = true;
+
+	if (cause != MF_ADMITTED) {
+		mf_host_drop(h, node, cause);
+		return false;
+	}
+
+	mf_grq_insert(q, &path, node, value, deadline, mf_host_cost(h, node));
+	for (;;) {
+		struct mf_node *victim;
+
+		if (mf_plan_is_late(&q->plan, now) && !mf_host_tired(h)) {
+			victim = mf_plan_first_late(&q->plan, &path, now)->packet;
+			cause = MF_EXPIRED;
+		} else if (kept && (q->fill.len > q->fill.room || mf_host_overdrawn(h))) {
+			victim = mf_plan_last(&q->plan, &path)->packet;
+			cause = victim == node ? MF_REJECTED : MF_PUSHED_OUT;
+		} else {
+			return kept;
+		}
+		kept &= victim != node;
+		mf_host_drop(h, mf_grq_take(q, &path), cause);
+	}
+}
+
+/* In these two the queue is not empty. */
+static __always_inline struct mf_node *mf_grq_take_head(struct mf_grq *q)
+{
+	struct mf_path path;
+
+	mf_plan_first(&q->plan, &path);
+	return mf_grq_take(q, &path);
+}
+
+static __always_inline bool mf_grq_head_is_late(struct mf_grq *q, s64 now)
+{
+	struct mf_path path;
+
+	return mf_plan_is_late(&q->plan, now) && mf_plan_first(&q->plan, &path)->deadline < now;
+}
+
+static inline void mf_grq_purge(struct mf_grq *q, struct mf_host *h)
+{
+	if (q->fill.len)
+		mf_host_purge(h, q->ring.next, q->ring.prev);
+	q->fill.len = 0;
+	mf_grq_init(q);
+	mf_spares_reset(&q->spares);
+}
+
+#endif

@@ -1,0 +1,48 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What a policy needs of whoever holds the packets: the module, or a simulator.
+ *
+ * A policy sees a packet as a node, takes the time as an argument, allocates
+ * nothing and uses no floating point. The host defines struct mf_host, which
+ * lasts for one call into the policy, and the functions declared here.
+ */
+#ifndef MARKFLUSH_HOST_H
+#define MARKFLUSH_HOST_H
+
+#include <markflush/types.h>
+
+/* The first member of every policy. */
+struct mf_fill {
+	u32 len;
+	u32 room;	/* the limit, less what the host holds outside the policy */
+};
+
+struct mf_host;
+
+/* One more word per packet for the policy's use. */
+static __always_inline u64 *mf_host_tag(struct mf_node *node);
+
+/* Takes back a packet that is in none of the policy's structures. */
+static __always_inline void mf_host_drop(struct mf_host *h, struct mf_node *node,
+					 enum mf_cause cause);
+
+/* Takes back, at once, the packets from @first to @last along their next links. */
+static inline void mf_host_purge(struct mf_host *h, struct mf_node *first, struct mf_node *last);
+
+/* Whether this call has dropped MF_BUDGET packets. */
+static __always_inline bool mf_host_tired(const struct mf_host *h);
+
+/* Whether the packets held, the arrival among them, take too much memory. */
+static __always_inline bool mf_host_overdrawn(const struct mf_host *h);
+
+/* Whether the packet has waited longer than `delay`. */
+static __always_inline bool mf_host_overdue(const struct mf_host *h, struct mf_node *node);
+
+/* The nanoseconds that the packet takes at grq's drain rate. */
+static __always_inline u64 mf_host_cost(const struct mf_host *h, struct mf_node *node);
+
+static __always_inline bool mf_no_room(const struct mf_fill *fill, const struct mf_host *h)
+{
+	return fill->len >= fill->room || mf_host_overdrawn(h);
+}
+
+#endif

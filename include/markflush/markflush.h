@@ -1,0 +1,290 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Mark and flush (Lotker and Patt-Shamir): a FIFO of cheap and expensive packets.
+ *
+ * Each class has its own list. A cheap packet only ever leaves from the front
+ * of its list, so the cheap packets are numbered cheap_out + 1 to cheap_in. An
+ * expensive packet's tag is how many cheap ones arrived before it, which is
+ * enough to merge the two lists.
+ *
+ * Arrival appends, pushing out the oldest cheap packet if there is no room.
+ * Departure sends the head, after a flush if the head is cheap and full.
+ *
+ *  (1) The head is full exactly when some prefix of the queue has
+ *      r x expensive >= cheap. The shortest such prefix ends at its marker.
+ *  (2) If expensive x (1 + r) >= limit, the whole queue is such a prefix.
+ *
+ * A lazy queue flushes only under (2), so it keeps no marks. An eager one needs
+ * them to know (1) without a scan. By (1) they follow from the contents alone,
+ * so they can be worked out late, a bounded number of steps at a time.
+ */
+#ifndef MARKFLUSH_MARKFLUSH_H
+#define MARKFLUSH_MARKFLUSH_H
+
+#include <markflush/fifo.h>
+#include <markflush/score.h>
+
+/* An arrival makes two steps of marking on average; this stays ahead of that. */
+#define MF_ARRIVAL_STEPS	8
+
+/* A cheap packet's tag: the marks that it lacks, and above them how far back
+ * the next cheap packet that lacks any stands. Its prev link leads there.
+ */
+#define MF_LACK_BITS		(TC_MF_FRACTION_BITS + 1)
+#define MF_LACK_MASK		(BIT_ULL(MF_LACK_BITS) - 1)
+
+/* Each pointer is good only while its number says that the packet is queued. */
+struct mf_marks {
+	struct mf_node *cheap, *expensive;	/* the last of each class seen */
+	struct mf_node *open;			/* the newest that is not full */
+	u64 cheap_at, expensive_at, open_at;
+	u64 unspent;				/* marks of @expensive */
+};
+
+struct mf_mark {
+	struct mf_fill fill;
+	u32 flush_from;		/* the fewest expensive packets that meet (2) */
+	u16 cutoff;
+	bool eager;
+	struct mf_node cheap, expensive;
+	u64 cheap_in, cheap_out;
+	u64 expensive_in, expensive_out;
+	u64 r;
+	struct mf_score score;
+	struct mf_marks marks;
+};
+
+static inline void mf_mark_init(struct mf_mark *q)
+{
+	mf_fifo_init(&q->cheap);
+	mf_fifo_init(&q->expensive);
+}
+
+static __always_inline u32 mf_mark_expensive(const struct mf_mark *q)
+{
+	return q->expensive_in - q->expensive_out;
+}
+
+static inline void mf_mark_forget_marks(struct mf_mark *q)
+{
+	memset(&q->marks, 0, sizeof(q->marks));
+}
+
+static inline void mf_mark_restart_score(struct mf_mark *q)
+{
+	mf_score_restart(&q->score, q->fill.len, mf_mark_expensive(q));
+}
+
+/* Queued packets keep the class that they had on arrival. */
+static inline void mf_mark_configure(struct mf_mark *q, u32 limit, u64 r, u32 cutoff, bool eager)
+{
+	if (r != q->r)
+		mf_mark_forget_marks(q);
+	q->flush_from = div64_u64(limit * MF_ONE + MF_ONE + r - 1, MF_ONE + r);
+	q->r = r;
+	q->cutoff = cutoff;
+	q->eager = eager;
+}
+
+static inline void mf_marks_spend(struct mf_marks *m)
+{
+	u64 *tag = mf_host_tag(m->open);
+	u64 given = min_t(u64, m->unspent, *tag & MF_LACK_MASK);
+
+	m->unspent -= given;
+	*tag -= given;
+	if (!(*tag & MF_LACK_MASK)) {
+		m->open_at -= *tag >> MF_LACK_BITS;
+		m->open = m->open->prev;
+	}
+}
+
+static inline void mf_marks_see_cheap(struct mf_marks *m, u64 cheap_out)
+{
+	u64 back = ++m->cheap_at - max_t(u64, m->open_at, cheap_out);
+
+	m->cheap = m->cheap->next;
+	m->cheap->prev = m->open;
+	*mf_host_tag(m->cheap) = back << MF_LACK_BITS | MF_ONE;
+	m->open = m->cheap;
+	m->open_at = m->cheap_at;
+}
+
+/* Go through the packets not yet seen in order of arrival, and mark. */
+static inline void mf_mark_catch_up(struct mf_mark *q, u32 steps)
+{
+	struct mf_marks *m = &q->marks;
+
+	if (m->cheap_at <= q->cheap_out) {
+		m->cheap_at = q->cheap_out;
+		m->cheap = &q->cheap;
+	}
+	if (m->expensive_at <= q->expensive_out) {
+		m->expensive_at = q->expensive_out;
+		m->expensive = &q->expensive;
+	}
+
+	while (steps--) {
+		struct mf_node *next = m->expensive->next;
+
+		if (m->unspent && m->open_at > q->cheap_out) {
+			mf_marks_spend(m);
+			continue;
+		}
+		m->unspent = 0;
+		if (next && *mf_host_tag(next) <= m->cheap_at) {
+			m->expensive = next;
+			m->expensive_at++;
+			m->unspent = q->r;
+		} else if (m->cheap->next) {
+			mf_marks_see_cheap(m, q->cheap_out);
+		} else {
+			break;
+		}
+	}
+}
+
+static __always_inline struct mf_node *mf_mark_pop_cheap(struct mf_mark *q)
+{
+	q->fill.len--;
+	q->cheap_out++;
+	return mf_fifo_pop(&q->cheap);
+}
+
+static __always_inline struct mf_node *mf_mark_pop_expensive(struct mf_mark *q)
+{
+	q->fill.len--;
+	q->expensive_out++;
+	return mf_fifo_pop(&q->expensive);
+}
+
+static __always_inline bool mf_mark_head_is_expensive(struct mf_mark *q)
+{
+	return q->expensive.next && *mf_host_tag(q->expensive.next) <= q->cheap_out;
+}
+
+static __always_inline struct mf_node *mf_mark_head(struct mf_mark *q)
+{
+	return mf_mark_head_is_expensive(q) ? q->expensive.next : q->cheap.next;
+}
+
+/* Take the head without sending it. */
+static __always_inline struct mf_node *mf_mark_take_head(struct mf_mark *q)
+{
+	return mf_mark_head_is_expensive(q) ? mf_mark_pop_expensive(q) : mf_mark_pop_cheap(q);
+}
+
+/* Take the packet that would be missed least: the oldest cheap one, else the
+ * newest. The queue is not empty.
+ */
+static inline struct mf_node *mf_mark_evict(struct mf_mark *q)
+{
+	struct mf_node *node = q->expensive.prev;
+
+	if (q->cheap.next)
+		return mf_mark_pop_cheap(q);
+	if (node == q->expensive.next)
+		return mf_mark_pop_expensive(q);
+
+	q->expensive.prev = node->prev;
+	node->prev->next = NULL;
+	q->expensive_in--;
+	q->fill.len--;
+	mf_mark_forget_marks(q);
+	return node;
+}
+
+static __always_inline bool mf_mark_arrive(struct mf_mark *q, struct mf_host *h,
+					   struct mf_node *node, u32 value)
+{
+	bool expensive = value >= q->cutoff;
+
+	mf_score_arrive(&q->score, &q->fill, expensive);
+	while (mf_no_room(&q->fill, h)) {
+		if (!q->cheap.next) {
+			mf_host_drop(h, node, MF_REJECTED);
+			return false;
+		}
+		mf_host_drop(h, mf_mark_pop_cheap(q), MF_PUSHED_OUT);
+	}
+
+	q->fill.len++;
+	if (expensive) {
+		*mf_host_tag(node) = q->cheap_in;
+		node->prev = q->expensive.prev;
+		q->expensive_in++;
+		mf_fifo_push(&q->expensive, node);
+	} else {
+		q->cheap_in++;
+		mf_fifo_push(&q->cheap, node);
+	}
+	if (unlikely(q->eager))
+		mf_mark_catch_up(q, MF_ARRIVAL_STEPS);
+	return true;
+}
+
+/* Whether to flush. The head is cheap. */
+static __always_inline bool mf_mark_due(struct mf_mark *q)
+{
+	if (mf_mark_expensive(q) >= q->flush_from)
+		return true;
+	if (likely(!q->eager))
+		return false;
+	/* Each packet is seen once, and ends one spending step at most. */
+	mf_mark_catch_up(q, 2 * MF_BUDGET);
+	return !(*mf_host_tag(q->cheap.next) & MF_LACK_MASK);
+}
+
+/* Drop every cheap packet ahead of the head's marker, which (1) promises. The
+ * expensive packets passed are then at the front, and no scan passes them again.
+ */
+static __always_inline void mf_mark_flush(struct mf_mark *q, struct mf_host *h)
+{
+	struct mf_node *marker = &q->expensive;
+	u32 scan = MF_BUDGET;
+	s64 lacking = 0;
+
+	do {
+		marker = marker->next;
+		while (q->cheap_out < *mf_host_tag(marker)) {
+			if (mf_host_tired(h))
+				return;
+			mf_host_drop(h, mf_mark_pop_cheap(q), MF_FLUSHED);
+			lacking += (s64)MF_ONE;
+		}
+		lacking -= (s64)q->r;
+	} while (lacking > 0 && --scan);
+}
+
+/* The queue is not empty. */
+static __always_inline struct mf_node *mf_mark_depart(struct mf_mark *q, struct mf_host *h)
+{
+	bool expensive = mf_mark_head_is_expensive(q);
+
+	if (!expensive && mf_mark_due(q)) {
+		mf_mark_flush(q, h);
+		expensive = mf_mark_head_is_expensive(q);
+	}
+	mf_score_send(&q->score, expensive);
+	return expensive ? mf_mark_pop_expensive(q) : mf_mark_pop_cheap(q);
+}
+
+static inline void mf_mark_purge(struct mf_mark *q, struct mf_host *h)
+{
+	mf_fifo_purge(&q->cheap, h);
+	mf_fifo_purge(&q->expensive, h);
+	q->cheap_out = q->cheap_in;
+	q->expensive_out = q->expensive_in;
+	q->fill.len = 0;
+	mf_mark_restart_score(q);
+}
+
+/* Fills in all but alpha, of which the policy knows nothing. */
+static inline void mf_mark_read_score(const struct mf_mark *q, struct tc_mf_score_stats *out)
+{
+	mf_score_read(&q->score, out);
+	out->r = q->r;
+	out->queued.expensive = mf_mark_expensive(q);
+	out->queued.cheap = q->fill.len - out->queued.expensive;
+}
+
+#endif

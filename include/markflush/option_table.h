@@ -1,0 +1,203 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Every option's name, range and default: the one declaration that the module,
+ * the tc plugin and the markflush command all read.
+ */
+#ifndef MARKFLUSH_OPTION_TABLE_H
+#define MARKFLUSH_OPTION_TABLE_H
+
+#include <markflush/types.h>
+
+/* Attributes 1 to MF_SCALARS - 1 each hold one number. */
+#define MF_SCALARS	(TCA_MF_MAXLEN + 1)
+
+#define MF_MAX_RATE	1250000000000ULL
+#define MF_MIN_TIME	NSEC_PER_USEC
+#define MF_MAX_TIME	(1000ULL * NSEC_PER_SEC)
+
+#define MF_IN_ORDER	(BIT(MF_MARKFLUSH) | BIT(MF_PGREEDY))
+#define MF_VALUED	(MF_IN_ORDER | BIT(MF_GRQ))
+#define MF_EVERY	(MF_VALUED | BIT(MF_HARMONIC))
+
+/* Those from MF_UNIT_SIZE on travel as u64, the others as u32. */
+enum mf_unit {
+	MF_UNIT_COUNT,
+	MF_UNIT_MASK,
+	MF_UNIT_CHOICE,		/* the name, then one of @words */
+	MF_UNIT_SWITCH,		/* one of @words alone */
+	MF_UNIT_SIZE,
+	MF_UNIT_RATE,
+	MF_UNIT_TIME,
+	/* Each decimal rounds the way that keeps the ties of its rule exact:
+	 * five packets at r 0.2 do fill one.
+	 */
+	MF_UNIT_DECIMAL_UP,
+	MF_UNIT_DECIMAL_DOWN,
+};
+
+struct mf_option {
+	const char *name;
+	const char *arg;	/* for the help text */
+	const char *range;	/* the refusal */
+	const char *words[3];
+	const char *off_word;	/* stands for @off, which is outside the range */
+	u64 off;
+	u64 min, max, initial;
+	enum mf_unit unit;
+	u8 kinds;
+	u8 can_auto;		/* the kinds in which it may follow other options */
+};
+
+static const struct mf_option mf_options[MF_SCALARS] = {
+	[TCA_MF_LIMIT] = {
+		.name = "limit", .arg = "PACKETS", .kinds = MF_EVERY,
+		.min = 1, .max = MF_MAX_LIMIT, .can_auto = MF_EVERY,
+		.range = "limit must be from 1 to 1048576 packets",
+	},
+	[TCA_MF_MEMLIMIT] = {
+		.name = "memlimit", .arg = "BYTES", .kinds = MF_EVERY,
+		.unit = MF_UNIT_SIZE,
+		.min = 1, .max = BIT_ULL(40), .can_auto = MF_EVERY,
+		.range = "memlimit must be from 1b to 1024Gb",
+	},
+	[TCA_MF_RATE] = {
+		.name = "rate", .arg = "RATE", .kinds = MF_EVERY,
+		.unit = MF_UNIT_RATE,
+		.min = 1, .max = MF_MAX_RATE, .off_word = "unlimited",
+		.range = "rate must be from 8bit to 10Tbit, or unlimited",
+	},
+	[TCA_MF_OVERHEAD] = {
+		.name = "overhead", .arg = "BYTES", .kinds = MF_VALUED,
+		.max = 1024,
+		.range = "overhead must be from 0 to 1024 bytes",
+	},
+	[TCA_MF_KEY] = {
+		.name = "key", .kinds = MF_VALUED, .unit = MF_UNIT_CHOICE,
+		.words = { "priority", "dscp", "fwmark" }, .max = TC_MF_KEY_FWMARK,
+		.range = "key must be priority, dscp or fwmark",
+	},
+	[TCA_MF_MASK] = {
+		.name = "mask", .arg = "MASK", .kinds = MF_VALUED,
+		.unit = MF_UNIT_MASK,
+		.min = 1, .max = U32_MAX, .initial = U32_MAX,
+		.range = "mask must be from 0x1 to 0xffffffff",
+	},
+	[TCA_MF_SPLIT_GSO] = {
+		.name = "split_gso", .kinds = MF_VALUED, .unit = MF_UNIT_SWITCH,
+		.words = { "no_split_gso", "split_gso" }, .max = 1, .initial = 1,
+		.range = "split_gso must be 0 or 1",
+	},
+	[TCA_MF_ALPHA] = {
+		.name = "alpha", .arg = "A", .kinds = BIT(MF_MARKFLUSH),
+		.unit = MF_UNIT_DECIMAL_UP,
+		.min = MF_ONE, .max = MF_MAX_VALUE * MF_ONE, .initial = 4 * MF_ONE,
+		.range = "alpha must be from 1 to 65535",
+	},
+	[TCA_MF_R] = {
+		.name = "r", .arg = "R", .kinds = BIT(MF_MARKFLUSH),
+		.unit = MF_UNIT_DECIMAL_UP,
+		.max = MF_MAX_VALUE * MF_ONE, .can_auto = BIT(MF_MARKFLUSH),
+		.range = "r must be from 0 to 65535, or auto",
+	},
+	[TCA_MF_CUTOFF] = {
+		.name = "cutoff", .arg = "VALUE", .kinds = BIT(MF_MARKFLUSH),
+		.min = 1, .max = MF_MAX_VALUE, .can_auto = BIT(MF_MARKFLUSH),
+		.range = "cutoff must be from 1 to 65535",
+	},
+	[TCA_MF_BETA] = {
+		.name = "beta", .arg = "B", .kinds = BIT(MF_PGREEDY),
+		.unit = MF_UNIT_DECIMAL_DOWN,
+		.min = MF_ONE + 1, .max = MF_MAX_VALUE * MF_ONE,
+		.initial = 3732 * MF_ONE / 1000,
+		.off_word = "inf", .off = TC_MF_BETA_INF,
+		.range = "beta must be above 1 and at most 65535, or inf",
+	},
+	[TCA_MF_EAGER] = {
+		.name = "eager", .kinds = MF_IN_ORDER, .unit = MF_UNIT_SWITCH,
+		.words = { "lazy", "eager" }, .max = 1,
+		.range = "eager must be 0 or 1",
+	},
+	[TCA_MF_DELAY] = {
+		.name = "delay", .arg = "TIME", .kinds = MF_IN_ORDER,
+		.unit = MF_UNIT_TIME,
+		.min = MF_MIN_TIME, .max = MF_MAX_TIME, .off_word = "none",
+		.range = "delay must be from 1us to 1000s, or none",
+	},
+	[TCA_MF_DRAIN] = {
+		.name = "drain", .arg = "RATE", .kinds = BIT(MF_GRQ),
+		.unit = MF_UNIT_RATE,
+		.min = 1, .max = MF_MAX_RATE, .can_auto = BIT(MF_GRQ),
+		.range = "drain must be from 8bit to 10Tbit",
+	},
+	[TCA_MF_DEADLINE] = {
+		.name = "deadline", .arg = "[KEY=]TIME", .kinds = BIT(MF_GRQ),
+		.unit = MF_UNIT_TIME,
+		.min = MF_MIN_TIME, .max = MF_MAX_TIME, .initial = 100 * NSEC_PER_MSEC,
+		.range = "deadline must be from 1us to 1000s",
+	},
+	[TCA_MF_TXTIME] = {
+		.name = "txtime", .kinds = BIT(MF_GRQ), .unit = MF_UNIT_SWITCH,
+		.words = { "notxtime", "txtime" }, .max = 1,
+		.range = "txtime must be 0 or 1",
+	},
+	[TCA_MF_POOL] = {
+		.name = "pool", .arg = "ID", .kinds = BIT(MF_HARMONIC),
+		.max = U32_MAX,
+		.range = "pool must be from 0 to 4294967295",
+	},
+	[TCA_MF_PORTS] = {
+		.name = "ports", .arg = "N", .kinds = BIT(MF_HARMONIC),
+		.min = 1, .max = MF_MAX_PORTS, .can_auto = BIT(MF_HARMONIC),
+		.range = "ports must be from 1 to 65536, or auto",
+	},
+	[TCA_MF_POLICY] = {
+		.name = "policy", .kinds = BIT(MF_HARMONIC), .unit = MF_UNIT_CHOICE,
+		.words = { "harmonic", "dt", "smxq" }, .max = TC_MF_POLICY_SMXQ,
+		.range = "policy must be harmonic, dt or smxq",
+	},
+	[TCA_MF_DT_ALPHA] = {
+		.name = "alpha", .arg = "A", .kinds = BIT(MF_HARMONIC),
+		.unit = MF_UNIT_DECIMAL_DOWN,
+		.min = 1, .max = MF_MAX_VALUE * MF_ONE, .initial = MF_ONE,
+		.range = "alpha must be above 0 and at most 65535",
+	},
+	[TCA_MF_MAXLEN] = {
+		.name = "maxlen", .arg = "PACKETS", .kinds = BIT(MF_HARMONIC),
+		.min = 1, .max = MF_MAX_LIMIT, .can_auto = BIT(MF_HARMONIC),
+		.range = "maxlen must be from 1 to 1048576 packets",
+	},
+};
+
+/* Options that mean something only beside another's choice. */
+static const struct mf_dependency {
+	u8 attr, on, choice;
+	const char *refusal;
+} mf_dependencies[] = {
+	{ TCA_MF_MASK, TCA_MF_KEY, TC_MF_KEY_FWMARK, "mask needs key fwmark" },
+	{ TCA_MF_DT_ALPHA, TCA_MF_POLICY, TC_MF_POLICY_DT, "alpha needs policy dt" },
+	{ TCA_MF_MAXLEN, TCA_MF_POLICY, TC_MF_POLICY_SMXQ, "maxlen needs policy smxq" },
+};
+
+static inline bool mf_option_is_wide(const struct mf_option *o)
+{
+	return o->unit >= MF_UNIT_SIZE;
+}
+
+static inline bool mf_option_allows(const struct mf_option *o, u64 value)
+{
+	return (value >= o->min && value <= o->max) ||
+	       (o->off_word && value == o->off);
+}
+
+/* Whether a queue of @kind, set up as @opt, has a use for @attr. */
+static inline bool mf_option_applies(enum mf_kind kind, const u64 *opt, u32 attr)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(mf_dependencies); i++) {
+		const struct mf_dependency *d = &mf_dependencies[i];
+
+		if (d->attr == attr && opt[d->on] != d->choice)
+			return false;
+	}
+	return mf_options[attr].kinds & BIT(kind);
+}
+
+#endif

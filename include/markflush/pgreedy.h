@@ -1,0 +1,238 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The beta-preemptive greedy policy (Kesselman, Mansour and van Stee): a FIFO
+ * of packets with any values.
+ *
+ * Whichever packet the rule takes (the head, the first that is cheap enough, the
+ * oldest of the cheapest) is the oldest of its value. So each value has a FIFO,
+ * and these are the leaves of a binary trie that branches only at the bits in
+ * which queued values differ. Every branch knows its oldest packet. A walk
+ * takes one step with two values and 16 at most, however long the queue is.
+ *
+ * A packet's tag is its stamp: its serial number, above its value.
+ */
+#ifndef MARKFLUSH_PGREEDY_H
+#define MARKFLUSH_PGREEDY_H
+
+#include <markflush/host.h>
+#include <markflush/spares.h>
+
+#define MF_VALUE_BITS	16
+
+struct mf_branch {
+	u64 oldest;			/* a stamp */
+	union {
+		struct mf_fork *fork;
+		struct mf_node *newest;	/* of a ring, so its next is the oldest */
+	};
+	u32 bit;			/* the one that @fork tells apart; 0: a leaf */
+};
+
+struct mf_fork {
+	struct mf_branch low, high;
+};
+
+struct mf_pg {
+	struct mf_fill fill;
+	u32 preempt_from;	/* the shortest queue in which an arrival preempts */
+	u32 preempt_value;	/* the lowest value that is at least beta */
+	u64 beta;
+	u64 serial;		/* already shifted */
+	struct mf_branch root;	/* meaningless while the queue is empty */
+	struct mf_spares spares;
+};
+
+static inline u32 mf_pg_forks(u32 limit)
+{
+	return min_t(u32, limit, MF_MAX_VALUE) - 1;
+}
+
+static inline void mf_pg_configure(struct mf_pg *q, u32 limit, u64 beta, bool eager)
+{
+	q->preempt_from = eager ? 1 : (limit + 1) / 2;
+	q->preempt_value = min_t(u64, (beta - 1) >> TC_MF_FRACTION_BITS, MF_MAX_VALUE) + 1;
+	q->beta = beta;
+}
+
+static __always_inline u32 mf_stamp_value(u64 stamp)
+{
+	return (u16)stamp;
+}
+
+/* Serial numbers wrap. */
+static __always_inline u64 mf_stamp_older(u64 a, u64 b)
+{
+	return (s64)(a - b) < 0 ? a : b;
+}
+
+static __always_inline struct mf_branch *mf_branch_step(const struct mf_branch *b, u32 value)
+{
+	return value & b->bit ? &b->fork->high : &b->fork->low;
+}
+
+/* The leaf of @value if there is one, else one that shares most leading bits. */
+static __always_inline struct mf_branch *mf_pg_leaf(struct mf_pg *q, u32 value)
+{
+	struct mf_branch *b = &q->root;
+
+	while (b->bit)
+		b = mf_branch_step(b, value);
+	return b;
+}
+
+static __always_inline u32 mf_pg_cheapest(struct mf_pg *q)
+{
+	return mf_stamp_value(mf_pg_leaf(q, 0)->oldest);
+}
+
+/* The value of the first packet that is worth at most @most, or 0. */
+static __always_inline u32 mf_pg_first_up_to(struct mf_pg *q, u32 most)
+{
+	const struct mf_branch *b = &q->root;
+	u64 first = q->serial;		/* younger than any, and of value 0 */
+
+	while (mf_stamp_value(b->oldest) > most) {
+		u32 high_from;
+
+		if (!b->bit)
+			return mf_stamp_value(first);
+		high_from = (mf_stamp_value(b->oldest) | b->bit) & -b->bit;
+		if (most >= high_from) {
+			first = mf_stamp_older(first, b->fork->low.oldest);
+			b = &b->fork->high;
+		} else {
+			b = &b->fork->low;
+		}
+	}
+	return mf_stamp_value(mf_stamp_older(first, b->oldest));
+}
+
+/* Fork the trie at @bit, and return the side on which @value belongs. */
+static __always_inline struct mf_branch *mf_pg_sprout(struct mf_pg *q, u32 value, u32 bit)
+{
+	struct mf_fork *fork = mf_spares_get(&q->spares, sizeof(*fork));
+	struct mf_branch *b = &q->root;
+
+	while (b->bit > bit)
+		b = mf_branch_step(b, value);
+	*(value & bit ? &fork->low : &fork->high) = *b;
+	b->fork = fork;
+	b->bit = bit;
+	return mf_branch_step(b, value);
+}
+
+/* The arrival is the youngest packet, so no branch above it changes. */
+static __always_inline void mf_pg_append(struct mf_pg *q, struct mf_node *node, u32 value)
+{
+	struct mf_branch *leaf = &q->root;
+	u64 stamp = q->serial | value;
+
+	*mf_host_tag(node) = stamp;
+	q->serial += BIT(MF_VALUE_BITS);
+	if (q->fill.len++) {
+		u32 differ;
+
+		leaf = mf_pg_leaf(q, value);
+		differ = mf_stamp_value(leaf->oldest) ^ value;
+		if (!differ) {
+			node->next = leaf->newest->next;
+			leaf->newest->next = node;
+			leaf->newest = node;
+			return;
+		}
+		leaf = mf_pg_sprout(q, value, BIT(__fls(differ)));
+	}
+	node->next = node;
+	*leaf = (struct mf_branch){ .oldest = stamp, .newest = node };
+}
+
+/* Take the oldest packet of @value, of which there is one. */
+static __always_inline struct mf_node *mf_pg_take(struct mf_pg *q, u32 value)
+{
+	struct mf_branch *path[MF_VALUE_BITS], **up = path, *b = &q->root;
+	struct mf_node *node;
+
+	while (b->bit) {
+		*up++ = b;
+		b = mf_branch_step(b, value);
+	}
+
+	q->fill.len--;
+	node = b->newest->next;
+	if (node != b->newest) {
+		b->newest->next = node->next;
+		b->oldest = *mf_host_tag(node->next);
+	} else if (up != path) {
+		struct mf_branch *parent = *--up;
+		struct mf_fork *fork = parent->fork;
+
+		*parent = b == &fork->low ? fork->high : fork->low;
+		mf_spares_put(&q->spares, fork);
+	}
+
+	while (up != path) {
+		b = *--up;
+		b->oldest = mf_stamp_older(b->fork->low.oldest, b->fork->high.oldest);
+	}
+	return node;
+}
+
+/* In these three the queue is not empty. */
+static __always_inline struct mf_node *mf_pg_head(struct mf_pg *q)
+{
+	return mf_pg_leaf(q, mf_stamp_value(q->root.oldest))->newest->next;
+}
+
+static __always_inline struct mf_node *mf_pg_take_head(struct mf_pg *q)
+{
+	return mf_pg_take(q, mf_stamp_value(q->root.oldest));
+}
+
+static inline struct mf_node *mf_pg_evict(struct mf_pg *q)
+{
+	return mf_pg_take(q, mf_pg_cheapest(q));
+}
+
+static __always_inline bool mf_pg_arrive(struct mf_pg *q, struct mf_host *h,
+					 struct mf_node *node, u32 value)
+{
+	if (value >= q->preempt_value && q->fill.len >= q->preempt_from) {
+		u32 victim = mf_pg_first_up_to(q, div64_u64(value * MF_ONE, q->beta));
+
+		if (victim)
+			mf_host_drop(h, mf_pg_take(q, victim), MF_FLUSHED);
+	}
+
+	while (mf_no_room(&q->fill, h)) {
+		u32 cheapest = q->fill.len ? mf_pg_cheapest(q) : value;
+
+		if (cheapest >= value) {
+			mf_host_drop(h, node, MF_REJECTED);
+			return false;
+		}
+		mf_host_drop(h, mf_pg_take(q, cheapest), MF_PUSHED_OUT);
+	}
+	mf_pg_append(q, node, value);
+	return true;
+}
+
+/* One step per value, not per packet. */
+static inline void mf_pg_purge(struct mf_pg *q, struct mf_host *h)
+{
+	struct mf_branch *todo[MF_VALUE_BITS + 1] = { &q->root };
+	u32 pending = !!q->fill.len;
+
+	while (pending) {
+		struct mf_branch *b = todo[--pending];
+
+		if (b->bit) {
+			todo[pending++] = &b->fork->low;
+			todo[pending++] = &b->fork->high;
+		} else {
+			mf_host_purge(h, b->newest->next, b->newest);
+		}
+	}
+	q->fill.len = 0;
+	mf_spares_reset(&q->spares);
+}
+
+#endif

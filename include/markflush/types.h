@@ -1,0 +1,61 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The little of the kernel's vocabulary that the shared headers use. */
+#ifndef MARKFLUSH_TYPES_H
+#define MARKFLUSH_TYPES_H
+
+#ifdef __KERNEL__
+#include <linux/bitops.h>
+#include <linux/kernel.h>
+#include <linux/math64.h>
+#include <linux/string.h>
+#include <linux/time64.h>
+#include <linux/types.h>
+#else
+#include "user_types.h"
+#endif
+
+#include <uapi/markflush.h>
+
+#define MF_ONE		BIT_ULL(TC_MF_FRACTION_BITS)
+#define MF_MAX_VALUE	65535
+#define MF_MAX_LIMIT	1048576
+#define MF_MAX_PORTS	65536
+
+/* The most packets that one call drops by choice, or visits in one scan. It
+ * keeps a call under a millisecond at any limit. Up to this limit it is never
+ * reached.
+ */
+#define MF_BUDGET	2048
+
+/* A packet, to a policy. Both links are its own while it holds the packet. */
+struct mf_node {
+	struct mf_node *next;
+	struct mf_node *prev;
+};
+
+enum mf_kind {
+	MF_MARKFLUSH,
+	MF_PGREEDY,
+	MF_GRQ,
+	MF_HARMONIC,
+	MF_KINDS
+};
+
+/* Why a packet was dropped. */
+enum mf_cause {
+	MF_REJECTED,
+	MF_PUSHED_OUT,
+	MF_FLUSHED,
+	MF_EXPIRED,
+	MF_PURGED,
+	MF_QUEUE_CAUSES,
+	MF_FILTERED = MF_QUEUE_CAUSES,
+	/* harmonic's three reasons to reject */
+	MF_OVER_THRESHOLD,
+	MF_POOL_FULL,
+	MF_OVER_MEMLIMIT,
+	MF_CAUSES,
+	MF_ADMITTED = MF_CAUSES
+};
+
+#endif

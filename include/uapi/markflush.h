@@ -1,0 +1,146 @@
+/* SPDX-License-Identifier: GPL-2.0 WITH Linux-syscall-note */
+/* The netlink interface of markflush, pgreedy, grq and harmonic.
+ *
+ * Numbers never change. Structures grow only at the end, so a reader copies as
+ * much as it knows and zeroes the rest.
+ */
+#ifndef _UAPI_MARKFLUSH_H
+#define _UAPI_MARKFLUSH_H
+
+#include <linux/types.h>
+
+/* Decimals are binary fixed point in a u64. */
+#define TC_MF_FRACTION_BITS	32
+#define TC_MF_BETA_INF		(~0ULL)
+#define TC_MF_KEYS		64
+
+/* Inside TCA_OPTIONS. A request carries only what it changes, each attribute
+ * once. A dump carries the value in force of all that the kind has.
+ */
+enum {
+	TCA_MF_UNSPEC,
+	TCA_MF_LIMIT,		/* u32, packets */
+	TCA_MF_MEMLIMIT,	/* u64, bytes of truesize */
+	TCA_MF_RATE,		/* u64, bytes a second; 0: unlimited */
+	TCA_MF_OVERHEAD,	/* u32, bytes */
+	TCA_MF_KEY,		/* u32, enum tc_mf_key */
+	TCA_MF_MASK,		/* u32 */
+	TCA_MF_SPLIT_GSO,	/* u32, 0 or 1 */
+	TCA_MF_ALPHA,		/* u64, decimal */
+	TCA_MF_R,		/* u64, decimal */
+	TCA_MF_CUTOFF,		/* u32 */
+	TCA_MF_BETA,		/* u64, decimal or TC_MF_BETA_INF */
+	TCA_MF_EAGER,		/* u32, 0 or 1 */
+	TCA_MF_DELAY,		/* u64, ns; 0: none */
+	TCA_MF_DRAIN,		/* u64, bytes a second */
+	TCA_MF_DEADLINE,	/* u64, ns */
+	TCA_MF_TXTIME,		/* u32, 0 or 1 */
+	TCA_MF_POOL,		/* u32 */
+	TCA_MF_PORTS,		/* u32 */
+	TCA_MF_POLICY,		/* u32, enum tc_mf_policy */
+	TCA_MF_DT_ALPHA,	/* u64, decimal */
+	TCA_MF_MAXLEN,		/* u32, packets */
+	TCA_MF_AUTO,		/* u32; bit N: the kernel works out attribute N */
+	TCA_MF_VALUES,		/* struct tc_mf_values */
+	TCA_MF_DEADLINES,	/* struct tc_mf_deadlines */
+	TCA_MF_TABLE,		/* struct tc_mf_values, defaults too; dumps only */
+	TCA_MF_PAD,
+	__TCA_MF_MAX
+};
+
+#define TCA_MF_MAX (__TCA_MF_MAX - 1)
+
+enum tc_mf_key {
+	TC_MF_KEY_PRIORITY,
+	TC_MF_KEY_DSCP,
+	TC_MF_KEY_FWMARK,
+};
+
+enum tc_mf_policy {
+	TC_MF_POLICY_HARMONIC,
+	TC_MF_POLICY_DT,
+	TC_MF_POLICY_SMXQ,
+};
+
+/* Entry N counts if bit N of @keys is set. An entry of 0 unmaps its key. */
+struct tc_mf_values {
+	__u64 keys;
+	__u16 value[TC_MF_KEYS];
+};
+
+struct tc_mf_deadlines {
+	__u64 keys;
+	__u64 ns[TC_MF_KEYS];
+};
+
+/* Inside TCA_STATS_APP. */
+enum {
+	TCA_MF_STATS_UNSPEC,
+	TCA_MF_STATS_QUEUE,	/* struct tc_mf_queue_stats */
+	TCA_MF_STATS_VALUE,	/* struct tc_mf_value_stats, repeated */
+	TCA_MF_STATS_SCORE,	/* struct tc_mf_score_stats */
+	TCA_MF_STATS_PORT,	/* struct tc_mf_port_stats */
+	TCA_MF_STATS_PAD,
+	__TCA_MF_STATS_MAX
+};
+
+#define TCA_MF_STATS_MAX (__TCA_MF_STATS_MAX - 1)
+
+struct tc_mf_queue_stats {
+	__u64 memory;		/* bytes of truesize held */
+	__u64 filtered;		/* dropped by a filter's action */
+	__u64 late;		/* sent late because a parent needed a packet */
+	__u64 delay_samples;
+	__u64 delay_sum;	/* ns */
+	__u64 delay_max;	/* ns */
+};
+
+/* Two rows of tc_mf_value_stats stand for no single value. */
+#define TC_MF_VALUE_OTHER	0x10000	/* values that found no row */
+#define TC_MF_VALUE_CONTROL	0x10001	/* ARP and neighbour discovery */
+
+/* In packets. offered = sent + the five kinds of drop + backlog. */
+struct tc_mf_value_stats {
+	__u32 value;
+	__u32 backlog;
+	__u64 offered;
+	__u64 sent;
+	__u64 rejected;		/* refused on arrival */
+	__u64 pushed_out;	/* evicted to make room */
+	__u64 flushed;		/* dropped early for a more valuable packet */
+	__u64 expired;		/* past, or bound to miss, its time */
+	__u64 purged;		/* queued when the qdisc was reset */
+};
+
+/* Worth cheap + alpha x expensive. */
+struct tc_mf_haul {
+	__u64 cheap;
+	__u64 expensive;
+};
+
+/* @optimum and @pfifo include what they would still have queued. */
+struct tc_mf_score_stats {
+	__u64 alpha;
+	__u64 r;
+	struct tc_mf_haul delivered;
+	struct tc_mf_haul queued;
+	struct tc_mf_haul optimum;
+	struct tc_mf_haul pfifo;
+};
+
+struct tc_mf_port_stats {
+	__u32 length;
+	__u32 threshold;	/* the length that the next arrival is judged by */
+	__u64 over_threshold;	/* drops, by cause */
+	__u64 pool_full;
+	__u64 over_memlimit;
+	__u64 pushed_out;	/* by a smaller limit */
+	__u64 purged;
+	__u64 pool_memory;
+	__u32 pool_used;
+	__u32 pool_peak;
+	__u32 pool_members;
+	__u32 pool_limit;
+};
+
+#endif
