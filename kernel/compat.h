@@ -1,0 +1,25 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* All that differs between kernels. Kbuild probes the headers for MF_HAVE_*. */
+#ifndef MF_COMPAT_H
+#define MF_COMPAT_H
+
+#include <linux/module.h>
+#include <net/sch_generic.h>
+#ifdef MF_HAVE_GSO_H
+#include <net/gso.h>
+#endif
+
+/* Older kernels ask for the first name, newer ones only for the second. */
+#define MF_ALIAS_OLD(kind)	MODULE_ALIAS("sch_" kind)
+#define MF_ALIAS_NEW(kind)	MODULE_ALIAS("net-sch-" kind)
+
+/* A segment inherits the control block of the whole packet. */
+static inline void mf_set_segment_size(struct sk_buff *skb)
+{
+	qdisc_skb_cb(skb)->pkt_len = skb->len;
+#ifdef MF_HAVE_PKT_SEGS
+	qdisc_skb_cb(skb)->pkt_segs = 1;
+#endif
+}
+
+#endif

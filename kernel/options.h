@@ -1,0 +1,21 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Options to and from netlink, for every kind. */
+#ifndef MF_OPTIONS_H
+#define MF_OPTIONS_H
+
+#include <markflush/config.h>
+#include <net/netlink.h>
+
+/* One init or change: what was asked, and the settings that would result. */
+struct mf_proposal {
+	struct mf_request req;
+	struct mf_config cfg;
+};
+
+struct mf_proposal *mf_options_parse(enum mf_kind kind, const struct nlattr *opt,
+				     struct netlink_ext_ack *extack);
+int mf_options_refuse(struct netlink_ext_ack *extack, const char *refusal);
+int mf_options_dump(struct sk_buff *skb, enum mf_kind kind, const struct mf_config *cfg,
+		    const struct tc_mf_deadlines *deadlines);
+
+#endif
