@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <linux/rtnetlink.h>
+#include <stdlib.h>
+
+#include "decode.h"
+
+static void copy_payload(void *to, size_t size, const struct rtattr *attr)
+{
+	memcpy(to, RTA_DATA(attr), min_t(size_t, size, RTA_PAYLOAD(attr)));
+}
+
+static u64 read_number(const struct rtattr *attr)
+{
+	u64 wide = 0;
+	u32 narrow = 0;
+
+	if (RTA_PAYLOAD(attr) >= sizeof(wide))
+		copy_payload(&wide, sizeof(wide), attr);
+	else
+		copy_payload(&narrow, sizeof(narrow), attr);
+	return wide | narrow;
+}
+
+void mf_decode_settings(const void *data, size_t len, struct mf_settings *out)
+{
+	int rest = (int)len;
+
+	memset(out, 0, sizeof(*out));
+	for (const struct rtattr *attr = data; RTA_OK(attr, rest); attr = RTA_NEXT(attr, rest)) {
+		u32 type = attr->rta_type & NLA_TYPE_MASK;
+
+		if (type && type < MF_SCALARS) {
+			out->set.opt[type] = read_number(attr);
+			out->set.given |= BIT(type);
+		} else if (type == TCA_MF_AUTO) {
+			out->set.automatic = read_number(attr);
+		} else if (type == TCA_MF_VALUES) {
+			copy_payload(&out->set.values, sizeof(out->set.values), attr);
+		} else if (type == TCA_MF_DEADLINES) {
+			copy_payload(&out->set.deadlines, sizeof(out->set.deadlines), attr);
+		} else if (type == TCA_MF_TABLE) {
+			copy_payload(&out->table, sizeof(out->table), attr);
+		}
+	}
+}
+
+static int by_value(const void *a, const void *b)
+{
+	const struct tc_mf_value_stats *x = a, *y = b;
+
+	return (x->value > y->value) - (x->value < y->value);
+}
+
+void mf_decode_stats(const void *data, size_t len, struct mf_stats *out)
+{
+	int rest = (int)len;
+
+	memset(out, 0, sizeof(*out));
+	for (const struct rtattr *attr = data; RTA_OK(attr, rest); attr = RTA_NEXT(attr, rest)) {
+		u32 type = attr->rta_type & NLA_TYPE_MASK;
+
+		if (type == TCA_MF_STATS_QUEUE)
+			copy_payload(&out->queue, sizeof(out->queue), attr);
+		else if (type == TCA_MF_STATS_SCORE)
+			copy_payload(&out->score, sizeof(out->score), attr);
+		else if (type == TCA_MF_STATS_PORT)
+			copy_payload(&out->port, sizeof(out->port), attr);
+		else if (type == TCA_MF_STATS_VALUE && out->row_count < MF_MAX_ROWS)
+			copy_payload(&out->rows[out->row_count++], sizeof(out->rows[0]), attr);
+		else
+			continue;
+		out->present |= BIT(type);
+	}
+	qsort(out->rows, out->row_count, sizeof(out->rows[0]), by_value);
+}

@@ -1,0 +1,30 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What the kernel reports of a qdisc, read out of netlink. A module of another
+ * version may send less or more than we know: what is missing reads as 0.
+ */
+#ifndef MF_DECODE_H
+#define MF_DECODE_H
+
+#include <markflush/config.h>
+
+#define MF_MAX_ROWS	128
+
+struct mf_settings {
+	struct mf_request set;		/* what would make the same qdisc */
+	struct tc_mf_values table;	/* the values in force */
+};
+
+struct mf_stats {
+	u32 present;			/* bit N: attribute N came */
+	struct tc_mf_queue_stats queue;
+	struct tc_mf_score_stats score;
+	struct tc_mf_port_stats port;
+	u32 row_count;
+	struct tc_mf_value_stats rows[MF_MAX_ROWS];	/* by rising value */
+};
+
+/* Each takes the payload of its attribute: TCA_OPTIONS, and TCA_STATS_APP. */
+void mf_decode_settings(const void *data, size_t len, struct mf_settings *out);
+void mf_decode_stats(const void *data, size_t len, struct mf_stats *out);
+
+#endif

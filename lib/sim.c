@@ -1,0 +1,290 @@
+// SPDX-License-Identifier: GPL-2.0
+/* User space as the policies' host. */
+#include <markflush/harmonic.h>
+#include <markflush/policy.h>
+#include <stdlib.h>
+
+#include "sim.h"
+
+struct port {
+	struct mf_node fifo;
+	u32 len;
+};
+
+struct mf_sim {
+	enum mf_kind kind;
+	u64 memory;
+	union mf_policy policy;
+	mf_drop_fn *drop;
+	void *user;
+	struct mf_config cfg;
+	struct tc_mf_deadlines deadlines;
+
+	/* harmonic */
+	struct mf_share share;
+	u32 capacity;
+	u32 port_count;
+	struct port ports[];
+};
+
+struct mf_host {
+	struct mf_sim *sim;
+	s64 now;
+	u32 dropped;
+};
+
+/* Ethernet, at no known speed. */
+static const struct mf_link link = { .mtu = 1514 };
+
+static struct mf_packet *packet_of(struct mf_node *node)
+{
+	return container_of(node, struct mf_packet, node);
+}
+
+static __always_inline u64 *mf_host_tag(struct mf_node *node)
+{
+	return &packet_of(node)->tag;
+}
+
+static __always_inline void mf_host_drop(struct mf_host *h, struct mf_node *node,
+					 enum mf_cause cause)
+{
+	h->dropped++;
+	h->sim->memory -= packet_of(node)->len;
+	h->sim->drop(h->sim->user, packet_of(node), cause);
+}
+
+static inline void mf_host_purge(struct mf_host *h, struct mf_node *first, struct mf_node *last)
+{
+	while (first != last) {
+		struct mf_node *next = first->next;
+
+		mf_host_drop(h, first, MF_PURGED);
+		first = next;
+	}
+	mf_host_drop(h, last, MF_PURGED);
+}
+
+static __always_inline bool mf_host_tired(const struct mf_host *h)
+{
+	return h->dropped >= MF_BUDGET;
+}
+
+static __always_inline bool mf_host_overdrawn(const struct mf_host *h)
+{
+	return h->sim->memory > h->sim->cfg.opt[TCA_MF_MEMLIMIT];
+}
+
+static __always_inline bool mf_host_overdue(const struct mf_host *h, struct mf_node *node)
+{
+	return packet_of(node)->arrival + (s64)h->sim->cfg.opt[TCA_MF_DELAY] < h->now;
+}
+
+static __always_inline u64 mf_host_cost(const struct mf_host *h, struct mf_node *node)
+{
+	const u64 *opt = h->sim->cfg.opt;
+
+	return (packet_of(node)->len + opt[TCA_MF_OVERHEAD]) * NSEC_PER_SEC / opt[TCA_MF_DRAIN];
+}
+
+static struct mf_node *port_take(struct mf_sim *sim, struct port *port)
+{
+	mf_share_release(&sim->share, port->len--, 1, packet_of(port->fifo.next)->len);
+	return mf_fifo_pop(&port->fifo);
+}
+
+static bool reserve_counts(struct mf_sim *sim, u32 limit)
+{
+	u32 *longer;
+
+	if (limit <= sim->capacity)
+		return true;
+	longer = realloc(sim->share.longer, limit * sizeof(*longer));
+	if (!longer)
+		return false;
+	memset(longer + sim->capacity, 0, (limit - sim->capacity) * sizeof(*longer));
+	sim->share.longer = longer;
+	sim->capacity = limit;
+	return true;
+}
+
+static bool reserve_spares(struct mf_sim *sim, u32 limit)
+{
+	while (mf_policy_blocks_lacking(sim->kind, &sim->policy, limit)) {
+		struct mf_block *block = malloc(sizeof(*block));
+
+		if (!block)
+			return false;
+		block->next = NULL;
+		mf_spares_add(mf_policy_spares(sim->kind, &sim->policy), block, block, 1);
+	}
+	return true;
+}
+
+static void configure_pool(struct mf_host *h)
+{
+	struct mf_sim *sim = h->sim;
+	struct port *end = sim->ports + sim->port_count;
+
+	mf_share_configure(&sim->share, &sim->cfg, sim->port_count);
+	for (u32 level = sim->share.used; mf_share_overfull(&sim->share);) {
+		level = mf_share_next_level(level);
+		for (struct port *port = sim->ports; port < end; port++)
+			while (port->len > level && mf_share_overfull(&sim->share))
+				mf_host_drop(h, port_take(sim, port), MF_PUSHED_OUT);
+	}
+}
+
+static void configure_queue(struct mf_host *h, const struct mf_config *old)
+{
+	struct mf_sim *sim = h->sim;
+	struct mf_fill *fill = &sim->policy.fill;
+
+	fill->room = sim->cfg.opt[TCA_MF_LIMIT];
+	while (fill->len > fill->room || mf_host_overdrawn(h))
+		mf_host_drop(h, mf_policy_evict(sim->kind, &sim->policy), MF_PUSHED_OUT);
+	mf_policy_configure(sim->kind, &sim->policy, h, old->opt, sim->cfg.opt);
+}
+
+const char *mf_sim_change(struct mf_sim *sim, const struct mf_request *req)
+{
+	struct mf_config old = sim->cfg, cfg = sim->cfg;
+	const char *refusal = mf_config_apply(&cfg, sim->kind, req, &link);
+	bool pooled = sim->kind == MF_HARMONIC;
+	struct mf_host h = { .sim = sim };
+	u32 limit = cfg.opt[TCA_MF_LIMIT];
+
+	if (refusal)
+		return refusal;
+	if (!(pooled ? reserve_counts(sim, limit) : reserve_spares(sim, limit)))
+		return "there is not enough memory for this limit";
+
+	sim->cfg = cfg;
+	mf_deadlines_apply(&sim->deadlines, req);
+	if (pooled)
+		configure_pool(&h);
+	else
+		configure_queue(&h, &old);
+	return NULL;
+}
+
+struct mf_sim *mf_sim_new(enum mf_kind kind, u32 ports, mf_drop_fn *drop, void *user)
+{
+	struct mf_sim *sim = calloc(1, sizeof(*sim) + ports * sizeof(struct port));
+	static const struct mf_request defaults;
+
+	if (!sim)
+		return NULL;
+	sim->kind = kind;
+	sim->drop = drop;
+	sim->user = user;
+	sim->port_count = ports;
+	for (u32 i = 0; i < ports; i++)
+		mf_fifo_init(&sim->ports[i].fifo);
+	mf_policy_init(kind, &sim->policy);
+	mf_config_init(&sim->cfg, kind);
+	if (!mf_sim_change(sim, &defaults))
+		return sim;
+	mf_sim_free(sim);
+	return NULL;
+}
+
+void mf_sim_free(struct mf_sim *sim)
+{
+	struct mf_spares *spares;
+
+	if (!sim)
+		return;
+	spares = mf_policy_spares(sim->kind, &sim->policy);
+	for (struct mf_block *next, *block = spares ? spares->first : NULL; block; block = next) {
+		next = block->next;
+		free(block);
+	}
+	free(sim->share.longer);
+	free(sim);
+}
+
+static bool pool_enqueue(struct mf_host *h, struct mf_packet *packet)
+{
+	struct port *port = &h->sim->ports[packet->port];
+	enum mf_cause cause = mf_share_admit(&h->sim->share, port->len, packet->len);
+
+	if (cause != MF_ADMITTED) {
+		mf_host_drop(h, &packet->node, cause);
+		return false;
+	}
+	mf_fifo_push(&port->fifo, &packet->node);
+	port->len++;
+	return true;
+}
+
+bool mf_sim_enqueue(struct mf_sim *sim, struct mf_packet *packet, s64 now)
+{
+	struct mf_host h = { .sim = sim, .now = now };
+
+	packet->arrival = now;
+	sim->memory += packet->len;
+	if (sim->kind == MF_HARMONIC)
+		return pool_enqueue(&h, packet);
+
+	if (sim->cfg.opt[TCA_MF_DELAY])
+		mf_policy_expire(sim->kind, &sim->policy, &h, now, 0);
+	if (packet->len > sim->cfg.opt[TCA_MF_MEMLIMIT]) {
+		mf_host_drop(&h, &packet->node, MF_REJECTED);
+		return false;
+	}
+	return mf_policy_arrive(sim->kind, &sim->policy, &h, &packet->node, packet->value,
+				packet->deadline, now);
+}
+
+struct mf_packet *mf_sim_dequeue(struct mf_sim *sim, u32 port, s64 now)
+{
+	struct mf_host h = { .sim = sim, .now = now };
+	struct mf_node *node;
+
+	/* A root that runs out of budget is run again at once. */
+	if (sim->kind == MF_GRQ || sim->cfg.opt[TCA_MF_DELAY])
+		while (mf_policy_expire(sim->kind, &sim->policy, &h, now, 0))
+			h.dropped = 0;
+	if (!mf_sim_len(sim, port))
+		return NULL;
+
+	if (sim->kind == MF_HARMONIC)
+		node = port_take(sim, &sim->ports[port]);
+	else
+		node = mf_policy_depart(sim->kind, &sim->policy, &h);
+	sim->memory -= packet_of(node)->len;
+	return packet_of(node);
+}
+
+void mf_sim_reset(struct mf_sim *sim)
+{
+	struct mf_host h = { .sim = sim };
+
+	if (sim->kind != MF_HARMONIC)
+		mf_policy_purge(sim->kind, &sim->policy, &h);
+	for (struct port *port = sim->ports; port < sim->ports + sim->port_count; port++)
+		while (port->len)
+			mf_host_drop(&h, port_take(sim, port), MF_PURGED);
+}
+
+u32 mf_sim_len(const struct mf_sim *sim, u32 port)
+{
+	return sim->kind == MF_HARMONIC ? sim->ports[port].len : sim->policy.fill.len;
+}
+
+const struct mf_config *mf_sim_config(const struct mf_sim *sim)
+{
+	return &sim->cfg;
+}
+
+u64 mf_sim_deadline_of(const struct mf_sim *sim, u32 key)
+{
+	return mf_deadline_of(&sim->cfg, &sim->deadlines, key);
+}
+
+void mf_sim_score(const struct mf_sim *sim, struct tc_mf_score_stats *out)
+{
+	out->alpha = sim->cfg.opt[TCA_MF_ALPHA];
+	mf_mark_read_score(&sim->policy.mark, out);
+}

@@ -1,0 +1,86 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The tc plugin. One object serves every kind, under a file name for each. */
+#include "print.h"
+#include "words.h"
+
+/* Far more than the longest request, and far less than tc's buffer. */
+#define REQUEST_ROOM	4096
+
+static int put(struct nlmsghdr *msg, u32 attr, const void *data, size_t len)
+{
+	return addattr_l(msg, REQUEST_ROOM, (int)attr, data, (int)len);
+}
+
+static int put_number(struct nlmsghdr *msg, u32 attr, u64 wide, bool is_wide)
+{
+	u32 narrow = wide;
+
+	return is_wide ? put(msg, attr, &wide, sizeof(wide)) : put(msg, attr, &narrow, sizeof(narrow));
+}
+
+/* Only what was typed is sent, which is what makes `change` partial. */
+static int put_request(struct nlmsghdr *msg, const struct mf_request *req)
+{
+	struct rtattr *nest = addattr_nest(msg, REQUEST_ROOM, TCA_OPTIONS | NLA_F_NESTED);
+	int err = 0;
+
+	for (u32 attr = 1; attr < MF_SCALARS; attr++)
+		if (req->given & BIT(attr))
+			err |= put_number(msg, attr, req->opt[attr],
+					  mf_option_is_wide(&mf_options[attr]));
+	if (req->automatic)
+		err |= put_number(msg, TCA_MF_AUTO, req->automatic, false);
+	if (req->values.keys)
+		err |= put(msg, TCA_MF_VALUES, &req->values, sizeof(req->values));
+	if (req->deadlines.keys)
+		err |= put(msg, TCA_MF_DEADLINES, &req->deadlines, sizeof(req->deadlines));
+	addattr_nest_end(msg, nest);
+	return err;
+}
+
+static int parse_options(const struct qdisc_util *util, int argc, char **argv,
+			 struct nlmsghdr *msg, const char *dev)
+{
+	enum mf_kind kind = mf_kind_by_name(util->id);
+	struct mf_request req;
+	struct mf_error err;
+
+	if (mf_words_parse(kind, argc, argv, &req, &err))
+		return put_request(msg, &req);
+
+	if (strcmp(argv[argc - 1], "help") != 0)
+		fprintf(stderr, "Error: %s: %s.\n", util->id, err.s);
+	mf_words_usage(kind, stderr);
+	return -1;
+}
+
+static int print_options(const struct qdisc_util *util, FILE *out, struct rtattr *attr)
+{
+	struct mf_settings settings;
+
+	if (attr) {
+		mf_decode_settings(RTA_DATA(attr), RTA_PAYLOAD(attr), &settings);
+		mf_print_settings(&settings);
+	}
+	return 0;
+}
+
+static int print_stats(const struct qdisc_util *util, FILE *out, struct rtattr *attr)
+{
+	struct mf_stats stats;
+
+	if (attr) {
+		mf_decode_stats(RTA_DATA(attr), RTA_PAYLOAD(attr), &stats);
+		mf_print_stats(&stats);
+	}
+	return 0;
+}
+
+#define EXPORTED	__attribute__((visibility("default")))
+#define KIND(name)	{ .id = (name), .parse_qopt = parse_options, \
+			  .print_qopt = print_options, .print_xstats = print_stats }
+
+EXPORTED struct qdisc_util markflush_qdisc_util = KIND("markflush");
+EXPORTED struct qdisc_util pgreedy_qdisc_util = KIND("pgreedy");
+EXPORTED struct qdisc_util grq_qdisc_util = KIND("grq");
+EXPORTED struct qdisc_util harmonic_qdisc_util = KIND("harmonic");

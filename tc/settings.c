@@ -1,0 +1,118 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A qdisc's options, as JSON and as words that can be typed back in. */
+#include "dscp.h"
+#include "print.h"
+#include "units.h"
+
+/* These two go on following alpha and the members, so they are typed back as
+ * `auto`. The other automatic options show the value in force.
+ */
+static const char *const auto_keys[MF_SCALARS] = {
+	[TCA_MF_R] = "r_auto",
+	[TCA_MF_PORTS] = "ports_auto",
+};
+
+/* Left out of the text while they have their defaults. */
+#define QUIET	(BIT(TCA_MF_OVERHEAD) | BIT(TCA_MF_DELAY))
+
+/* As elsewhere in tc, JSON has times in microseconds and rates in bytes a second. */
+static void json_value(const char *key, enum mf_unit unit, u64 value)
+{
+	if (unit == MF_UNIT_TIME)
+		mf_json_number(key, "%s", mf_scaled(value, NSEC_PER_USEC).s);
+	else if (unit == MF_UNIT_DECIMAL_UP || unit == MF_UNIT_DECIMAL_DOWN)
+		mf_json_number(key, "%s", mf_unit_format(unit, value).s);
+	else
+		mf_json_number(key, "%llu", value);
+}
+
+static void print_word(const struct mf_option *o, u64 value)
+{
+	const char *word = value <= o->max ? o->words[value] : "unknown";
+
+	if (o->unit == MF_UNIT_SWITCH) {
+		mf_json_bool(o->name, value);
+		mf_text("%s ", word);
+	} else {
+		mf_json_string(o->name, word);
+		mf_text("%s %s ", o->name, word);
+	}
+}
+
+static void print_number(u32 attr, u64 value, bool automatic)
+{
+	const struct mf_option *o = &mf_options[attr];
+	bool off = o->off_word && value == o->off;
+
+	if (off && value)
+		mf_json_string(o->name, o->off_word);
+	else
+		json_value(o->name, o->unit, value);
+	if (auto_keys[attr])
+		mf_json_bool(auto_keys[attr], automatic);
+
+	if (auto_keys[attr] && automatic)
+		mf_text("%s auto ", o->name);
+	else if (show_details || !(QUIET & BIT(attr)) || value != o->initial)
+		mf_text("%s %s ", o->name, off ? o->off_word : mf_unit_format(o->unit, value).s);
+}
+
+static void print_mapping(const char *option, bool dscp, u32 key, enum mf_unit unit, u64 value)
+{
+	const char *name = dscp ? mf_dscp_name(key) : NULL;
+
+	open_json_object(NULL);
+	mf_json_number("key", "%u", key);
+	json_value(option, unit, value);
+	close_json_object();
+	mf_text("%s %s=%s ", option, name ?: mf_unit_format(MF_UNIT_COUNT, key).s,
+		mf_unit_format(unit, value).s);
+}
+
+static void print_values(const char *json_key, bool dscp, const struct tc_mf_values *values)
+{
+	open_json_array(TC_PRINT_JSON, json_key);
+	for (u32 key = 0; key < TC_MF_KEYS; key++)
+		if (values->keys & BIT_ULL(key))
+			print_mapping("value", dscp, key, MF_UNIT_COUNT, values->value[key]);
+	close_json_array(TC_PRINT_JSON, NULL);
+}
+
+static void print_deadlines(bool dscp, const struct tc_mf_deadlines *deadlines)
+{
+	open_json_array(TC_PRINT_JSON, "deadlines");
+	for (u32 key = 0; key < TC_MF_KEYS; key++)
+		if (deadlines->keys & BIT_ULL(key))
+			print_mapping("deadline", dscp, key, MF_UNIT_TIME, deadlines->ns[key]);
+	close_json_array(TC_PRINT_JSON, NULL);
+}
+
+/* An unmapped priority or mark is its own value, which makes no table worth
+ * reading; the defaults for DSCP do.
+ */
+static void print_tables(const struct mf_settings *s)
+{
+	bool dscp = s->set.opt[TCA_MF_KEY] == TC_MF_KEY_DSCP;
+	bool in_force = show_details && (dscp || is_json_context());
+
+	if (is_json_context() || !in_force)
+		print_values("values", dscp, &s->set.values);
+	if (in_force)
+		print_values("table", dscp, &s->table);
+	if (s->set.given & BIT(TCA_MF_DEADLINE))
+		print_deadlines(dscp, &s->set.deadlines);
+}
+
+void mf_print_settings(const struct mf_settings *s)
+{
+	for (u32 attr = 1; attr < MF_SCALARS; attr++) {
+		if (!(s->set.given & BIT(attr)))
+			continue;
+		if (mf_options[attr].words[0])
+			print_word(&mf_options[attr], s->set.opt[attr]);
+		else
+			print_number(attr, s->set.opt[attr], s->set.automatic & BIT(attr));
+	}
+	if (s->set.given & BIT(TCA_MF_KEY))
+		print_tables(s);
+}
