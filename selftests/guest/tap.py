@@ -1,0 +1,64 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Run test modules in a guest and print TAP: tap.py MODULE[:PATTERN]...
+
+A test is a function named test_*, which fails by raising. Each starts in a new
+network namespace, so it has no devices to clean up.
+"""
+import importlib
+import re
+import sys
+import traceback
+from typing import Any, Callable, Iterable, Iterator
+
+import net
+
+
+def cases(rows: Iterable[Any]) -> Callable[[Any], Any]:
+    """Run the test once for each row, which is an argument or a tuple."""
+    def mark(test: Any) -> Any:
+        test.cases = [r if isinstance(r, tuple) else (r,) for r in rows]
+        return test
+    return mark
+
+
+def note(text: object) -> None:
+    """Print a measurement or a reason as a TAP comment."""
+    for line in str(text).splitlines():
+        print("#", line)
+
+
+def equal(found: object, wanted: object) -> None:
+    assert found == wanted, f"found  {found!r}\nwanted {wanted!r}"
+
+
+def collect(spec: str) -> Iterator[tuple[str, Any, tuple[Any, ...]]]:
+    module, _, pattern = spec.partition(":")
+    for name, test in vars(importlib.import_module(module)).items():
+        if not name.startswith("test_"):
+            continue
+        for args in getattr(test, "cases", [()]):
+            title = name[len("test_"):].replace("_", " ")
+            if args:
+                title += ": " + ", ".join(str(a) for a in args)
+            if re.search(pattern, title):
+                yield title.replace("#", "")[:150], test, args
+
+
+def main(specs: list[str]) -> int:
+    tests = [test for spec in specs for test in collect(spec)]
+    failed = 0
+    print(f"TAP version 13\n1..{len(tests)}")
+    for number, (title, test, args) in enumerate(tests, 1):
+        try:
+            with net.Namespace():
+                test(*args)
+            print(f"ok {number} - {title}")
+        except Exception:
+            failed += 1
+            note(traceback.format_exc())
+            print(f"not ok {number} - {title}")
+    return int(failed > 0 or not tests)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,21 @@
+# SPDX-License-Identifier: GPL-2.0
+KERNEL	?= 6.12
+
+.PHONY: demo shell test test-debug programs guest-programs
+
+# Other rule files add to these two. A guest needs only the second.
+programs: guest-programs
+guest-programs: plugin
+
+demo:
+	$(Q)selftests/vm/run.sh --kernel $(KERNEL) python3 selftests/guest/demo.py
+
+shell:
+	$(Q)selftests/vm/run.sh --kernel $(KERNEL) --shell
+
+# ONLY=<pattern> picks suites by name.
+test:
+	$(Q)selftests/run.sh '$(ONLY)' host 6.1 6.12
+
+test-debug:
+	$(Q)selftests/run.sh '$(ONLY)' debug

@@ -1,0 +1,31 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Build the module and the test modules for one of kernel.sh's kernels, into
+# build/KERNEL/. Further arguments go to Kbuild.
+set -euo pipefail
+# shellcheck source=scripts/lib.sh
+. "$(dirname "$0")/../../scripts/lib.sh"
+
+kernel=${1:?usage: modules.sh KERNEL [make arguments]}
+shift
+kdir=$("$TOP/selftests/vm/kernel.sh" "$kernel")/build
+out=$TOP/build/$kernel
+case $kernel in
+uml) set -- ARCH=um "$@" ;;
+i386) set -- ARCH=i386 KBUILD_MODPOST_WARN=1 "$@" ;;
+esac
+
+mkdir -p "$out"
+exec 9>"$out/lock"
+flock 9
+unset MAKEFLAGS MAKELEVEL
+ln -sfn ../../include "$out/include"
+# Kbuild writes beside the source, so each kernel gets its own links to it.
+for dir in kernel selftests/driver; do
+	links=$out/${dir##*/}
+	mkdir -p "$links"
+	find "$links" -xtype l -delete
+	find "$TOP/$dir" -type f \( -name '*.[ch]' -o -name Kbuild \) ! -name '*.mod.c' \
+		-exec ln -sf -t "$links" {} +
+	make -s -j"$(nproc)" -C "$kdir" M="$links" CONFIG_DEBUG_INFO_BTF_MODULES= "$@" modules >&2
+done

@@ -1,0 +1,137 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Run a command in a virtual machine, from the top of the tree, with the module
+# and the plugin loaded. The guest has no network card and cannot write to the
+# host. The exit status is the command's, or 1 after any kernel warning.
+#
+#   --kernel NAME    6.1, 6.12 (the default) or debug
+#   --clock real     two CPUs that run in parallel, under KVM if it works (the default)
+#   --clock virtual  time counts instructions and skips idleness, so that rates
+#                    and delays come out the same however busy the host is
+#   --cpus N         2, or 1 with the virtual clock on a stock kernel
+#   --memory MB      2048
+#   --timeout S      900
+#   --output DIR     afterwards, copy the guest's /run/job/output there
+#   --bare           load nothing, as on a machine that never saw markflush
+#   --shell          a shell instead of a command
+set -euo pipefail
+# shellcheck source=scripts/lib.sh
+. "$(dirname "$0")/../../scripts/lib.sh"
+
+kernel=6.12 clock=real cpus='' memory=2048 timeout=900 output='' bare='' shell=''
+while [[ ${1-} == --* ]]; do
+	case $1 in
+	--kernel | --clock | --cpus | --memory | --timeout | --output)
+		printf -v "${1#--}" %s "${2:?$1 needs an argument}"
+		shift
+		;;
+	--bare) bare=1 ;;
+	--shell) shell=1 timeout=0 ;;
+	*) die "unknown option $1" ;;
+	esac
+	shift
+done
+[ -n "$shell" ] || [ $# -gt 0 ] || die "no command to run"
+
+build() {
+	mkdir -p "$TOP/build"
+	say "building for the $kernel kernel"
+	"$TOP/selftests/vm/modules.sh" "$kernel"
+	MAKEFLAGS='' flock "$TOP/build/lock" make -s -j"$(nproc)" -C "$TOP" guest-programs >&2
+}
+
+make_initramfs() {
+	local root=$job/initramfs release file n=10
+
+	mkdir -p "$root/bin" "$root/modules"
+	cp /bin/busybox "$root/bin/"
+	install -m 755 "$TOP/selftests/vm/init" "$root/init"
+	release=$(ls "$dir/modules/")
+	if [ -n "$release" ]; then
+		modprobe -C /dev/null -d "$dir/root" -S "$release" --show-depends \
+			-a virtio_pci 9pnet_virtio 9p overlay |
+			awk '$1 == "insmod" && !seen[$2]++ { print $2 }' |
+			while read -r file; do
+				n=$((n + 1))
+				xzcat -f "$file" >"$root/modules/$n.ko"
+			done
+	fi
+	(cd "$root" && find . | cpio --quiet -o -H newc) >"$job/initrd"
+}
+
+write_settings() {
+	local rows columns
+
+	read -r rows columns < <(stty size 2>/dev/null || echo 24 80)
+	printf '%s=%q\n' MF_TOP "$TOP" MF_KERNEL "$kernel" MF_KERNEL_DIR "$dir" \
+		MF_CACHE "$CACHE" MF_BARE "$bare" MF_SHELL "$shell" MF_ROWS "$rows" \
+		MF_COLUMNS "$columns" TERM "${TERM:-dumb}"
+	echo "export MF_TOP MF_CACHE MF_KERNEL_DIR TERM"
+	echo "MF_COMMAND=(${*@Q})"
+}
+
+# Inside another virtual machine /dev/kvm can exist and yet hang every guest, so
+# see once whether a kernel gets as far as finding no root.
+kvm_works() {
+	local verdict
+	verdict=$CACHE/kvm-$(cat /proc/sys/kernel/random/boot_id)
+
+	[ -w /dev/kvm ] && grep -qwE 'vmx|svm' /proc/cpuinfo || return 1
+	if [ ! -e "$verdict" ]; then
+		timeout 10 qemu-system-x86_64 -accel kvm -cpu host -m 512 -nodefaults \
+			-display none -no-reboot -kernel "$dir/vmlinuz" -append panic=-1 \
+			</dev/null >/dev/null 2>&1 && echo yes >"$verdict" || echo no >"$verdict"
+	fi
+	grep -qx yes "$verdict"
+}
+
+[ -n "${MF_BUILT-}" ] || "$TOP/scripts/setup.sh" build guest
+dir=$("$TOP/selftests/vm/kernel.sh" "$kernel")
+[ -n "${MF_BUILT-}" ] || build
+
+job=$(mktemp -d)
+trap 'rm -rf "$job"' EXIT
+mkdir "$job/output"
+make_initramfs
+cp "$TOP/selftests/vm/guest.sh" "$job/"
+write_settings "$@" >"$job/settings"
+
+append="console=ttyS0 loglevel=5 panic=-1 panic_on_warn=1 oops=panic mitigations=off"
+append+=" dummy.numdummies=0 ifb.numifbs=0 cryptomgr.notests no_timer_check tsc=reliable"
+# ACPI times out under KASAN, and without it only whole sockets are found.
+[ "$kernel" != debug ] || append+=" acpi=off" cpus=${cpus:-2}
+case $clock in
+real) if kvm_works; then accel=(-accel kvm -cpu host); else accel=(-accel tcg); fi ;;
+virtual)
+	accel=(-accel tcg -icount "shift=0,sleep=off") cpus=${cpus:-1}
+	append+=" tsc_early_khz=1000000"
+	;;
+*) die "--clock takes real or virtual" ;;
+esac
+cpus=${cpus:-2}
+share=security_model=none,multidevs=remap
+
+[ -n "$shell" ] || exec </dev/null
+say "booting the $kernel kernel"
+status=0
+timeout --foreground -k 5 "$timeout" qemu-system-x86_64 "${accel[@]}" \
+	-smp "$cpus,sockets=$cpus" -m "$memory" -nodefaults -nic none -display none -no-reboot \
+	-kernel "$dir/vmlinuz" -initrd "$job/initrd" -append "$append" \
+	-virtfs "local,path=/,mount_tag=host,readonly=on,$share" \
+	-virtfs "local,path=${job//,/,,},mount_tag=job,$share" \
+	-chardev "stdio,id=terminal,signal=$([ -n "$shell" ] && echo off || echo on)" \
+	-serial "file:$job/console" -serial chardev:terminal || status=$?
+
+[ -z "$output" ] || cp -rT "$job/output" "$output"
+trouble='WARNING:|BUG:|BUG at|UBSAN:|Oops|Kernel panic|Call Trace:|stall|blocked for more'
+if [ "$status" = 124 ]; then
+	why="the guest did not finish in $timeout seconds"
+elif grep -qE "$trouble" "$job/console" 2>/dev/null; then
+	why="the guest's kernel complained"
+elif [ "$status" != 0 ] || [ ! -s "$job/status" ]; then
+	why="the guest stopped early"
+else
+	exit "$(cat "$job/status")"
+fi
+tail -n 150 "$job/console" | sed 's/^/# /' >&2
+die "$why"
