@@ -13,6 +13,7 @@ struct port {
 
 struct mf_sim {
 	enum mf_kind kind;
+	bool leaf;
 	u64 memory;
 	union mf_policy policy;
 	mf_drop_fn *drop;
@@ -237,6 +238,11 @@ bool mf_sim_enqueue(struct mf_sim *sim, struct mf_packet *packet, s64 now)
 				packet->deadline, now);
 }
 
+void mf_sim_make_leaf(struct mf_sim *sim)
+{
+	sim->leaf = true;
+}
+
 struct mf_packet *mf_sim_dequeue(struct mf_sim *sim, u32 port, s64 now)
 {
 	struct mf_host h = { .sim = sim, .now = now };
@@ -244,7 +250,7 @@ struct mf_packet *mf_sim_dequeue(struct mf_sim *sim, u32 port, s64 now)
 
 	/* A root that runs out of budget is run again at once. */
 	if (sim->kind == MF_GRQ || sim->cfg.opt[TCA_MF_DELAY])
-		while (mf_policy_expire(sim->kind, &sim->policy, &h, now, 0))
+		while (mf_policy_expire(sim->kind, &sim->policy, &h, now, sim->leaf) && !sim->leaf)
 			h.dropped = 0;
 	if (!mf_sim_len(sim, port))
 		return NULL;

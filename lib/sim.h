@@ -36,7 +36,10 @@ const char *mf_sim_change(struct mf_sim *sim, const struct mf_request *req);
 /* Returns whether the arrival is queued; if not, it has been dropped. */
 bool mf_sim_enqueue(struct mf_sim *sim, struct mf_packet *packet, s64 now);
 
-/* As the root qdisc would. Returns NULL only if @port is left empty. */
+/* A queue starts as a root. A leaf with a backlog sends even if it is late. */
+void mf_sim_make_leaf(struct mf_sim *sim);
+
+/* Returns NULL only if @port is left empty. */
 struct mf_packet *mf_sim_dequeue(struct mf_sim *sim, u32 port, s64 now);
 
 /* Drop everything, as MF_PURGED. */

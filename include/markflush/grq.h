@@ -81,7 +81,7 @@ static __always_inline enum mf_cause mf_grq_hopeless(struct mf_grq *q, const str
 	bool late = deadline - q->plan.root->busy < now;
 	struct mf_slot *last = q->plan.root;
 
-	if (!(late || mf_no_room(&q->fill, h)) || mf_plan_is_late(&q->plan, now) || !q->fill.len)
+	if (!(late || mf_no_room(&q->fill, h)) || mf_plan_is_late(&q->plan, now))
 		return MF_ADMITTED;
 	while (last->behind != &q->plan.none)
 		last = last->behind;

@@ -65,10 +65,12 @@ static __always_inline u32 mf_share_rank(const struct mf_share *s, u32 len)
 	return len ? min_t(u32, s->reach / len, s->ports) : s->ports;
 }
 
-/* The whole length that stands for the threshold of a port that holds @len. */
+/* The whole length that stands for the threshold of a port that holds @len. The
+ * pool is within its limit.
+ */
 static __always_inline u32 mf_share_threshold(const struct mf_share *s, u32 len)
 {
-	u64 free = s->limit - min_t(u32, s->used, s->limit);
+	u64 free = s->limit - s->used;
 
 	if (likely(s->policy == TC_MF_POLICY_HARMONIC))
 		return s->reach / (mf_share_rank(s, len) ?: 1) + 1;

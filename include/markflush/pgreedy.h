@@ -37,9 +37,15 @@ struct mf_pg {
 	u32 preempt_value;	/* the lowest value that is at least beta */
 	u64 beta;
 	u64 serial;		/* already shifted */
-	struct mf_branch root;	/* meaningless while the queue is empty */
+	struct mf_branch root;
 	struct mf_spares spares;
 };
+
+/* The root of an empty queue is a leaf of the top value, which nothing pushes out. */
+static __always_inline void mf_pg_init(struct mf_pg *q)
+{
+	q->root = (struct mf_branch){ .oldest = MF_MAX_VALUE };
+}
 
 static inline u32 mf_pg_forks(u32 limit)
 {
@@ -167,6 +173,8 @@ static __always_inline struct mf_node *mf_pg_take(struct mf_pg *q, u32 value)
 
 		*parent = b == &fork->low ? fork->high : fork->low;
 		mf_spares_put(&q->spares, fork);
+	} else {
+		mf_pg_init(q);
 	}
 
 	while (up != path) {
@@ -203,7 +211,7 @@ static __always_inline bool mf_pg_arrive(struct mf_pg *q, struct mf_host *h,
 	}
 
 	while (mf_no_room(&q->fill, h)) {
-		u32 cheapest = q->fill.len ? mf_pg_cheapest(q) : value;
+		u32 cheapest = mf_pg_cheapest(q);
 
 		if (cheapest >= value) {
 			mf_host_drop(h, node, MF_REJECTED);
@@ -232,6 +240,7 @@ static inline void mf_pg_purge(struct mf_pg *q, struct mf_host *h)
 		}
 	}
 	q->fill.len = 0;
+	mf_pg_init(q);
 	mf_spares_reset(&q->spares);
 }
 

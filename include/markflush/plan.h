@@ -43,7 +43,7 @@ struct mf_path {
 
 static inline void mf_plan_init(struct mf_plan *plan)
 {
-	plan->none = (struct mf_slot){ .start_by = S64_MAX };
+	plan->none = (struct mf_slot){ .behind = &plan->none, .start_by = S64_MAX };
 	plan->root = &plan->none;
 }
 

@@ -22,6 +22,8 @@ static inline void mf_policy_init(enum mf_kind kind, union mf_policy *p)
 {
 	if (kind == MF_MARKFLUSH)
 		mf_mark_init(&p->mark);
+	else if (kind == MF_PGREEDY)
+		mf_pg_init(&p->pg);
 	else if (kind == MF_GRQ)
 		mf_grq_init(&p->grq);
 }

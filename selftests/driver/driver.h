@@ -26,6 +26,8 @@ struct mf_step {
 	__u32 backlog;		/* out */
 	__u64 not_before;	/* on the monotonic clock */
 	__u64 ns;		/* out: how long the call took */
+	__u32 repeat;		/* this many more, each time with the next id */
+	__u32 stride;		/* and a priority this much higher, modulo 65536 */
 };
 
 /* A stream of operations, timed as a whole. The packets are made beforehand and
@@ -46,6 +48,7 @@ struct mf_load {
 struct mf_load_step {
 	__u16 port;
 	__u16 priority;		/* 0: a dequeue */
+	__u32 sent;		/* out: the step, from 1, that offered the packet; or 0 */
 };
 
 #define MF_DRIVER_STEP	_IOWR('m', 1, struct mf_step)

@@ -34,7 +34,7 @@ static struct sk_buff *next_packet(struct rig *rig)
 	return NULL;
 }
 
-static int offer(struct rig *rig, struct Qdisc *sch, u32 priority)
+static int offer(struct rig *rig, struct Qdisc *sch, u32 priority, u32 id)
 {
 	struct sk_buff *skb = next_packet(rig), *to_free = NULL;
 
@@ -44,6 +44,8 @@ static int offer(struct rig *rig, struct Qdisc *sch, u32 priority)
 	skb->next = NULL;
 	skb->dev = qdisc_dev(sch);
 	skb->priority = priority;
+	skb->tc_index = priority;	/* for gred */
+	skb->mark = id;
 	/* A flow per value, with the hash that a NIC or a socket would have left. */
 	skb_set_hash(skb, priority * 0x9e3779b9, PKT_HASH_TYPE_L4);
 
@@ -56,7 +58,7 @@ static int offer(struct rig *rig, struct Qdisc *sch, u32 priority)
 	return 0;
 }
 
-static void take(struct rig *rig, struct Qdisc *sch)
+static void take(struct rig *rig, struct Qdisc *sch, u32 *id)
 {
 	struct sk_buff *skb;
 
@@ -64,6 +66,7 @@ static void take(struct rig *rig, struct Qdisc *sch)
 	skb = sch->dequeue(sch);
 	spin_unlock(qdisc_lock(sch));
 	if (skb) {
+		*id = skb->mark;
 		consume_skb(skb);
 		rig->load->sent++;
 	}
@@ -83,12 +86,12 @@ static int play(struct rig *rig, u32 from, u32 to)
 		rcu_read_lock_bh();
 		start = ktime_get_ns();
 		for (; from < end && !err; from++) {
-			const struct mf_load_step *step = &rig->steps[from];
+			struct mf_load_step *step = &rig->steps[from];
 
 			if (step->priority)
-				err = offer(rig, rig->qdiscs[step->port], step->priority);
+				err = offer(rig, rig->qdiscs[step->port], step->priority, from + 1);
 			else
-				take(rig, rig->qdiscs[step->port]);
+				take(rig, rig->qdiscs[step->port], &step->sent);
 		}
 		rig->load->ns += ktime_get_ns() - start;
 		rcu_read_unlock_bh();
@@ -152,7 +155,11 @@ int mf_driver_load(struct mf_load *load)
 
 	if (!load->ports || !load->packets || load->warm_up >= load->count)
 		return -EINVAL;
-	err = rig_up(&rig) ?: play(&rig, 0, load->warm_up) ?: play(&rig, load->warm_up, load->count);
+	err = rig_up(&rig) ?: play(&rig, 0, load->warm_up);
+	err = err ?: play(&rig, load->warm_up, load->count);
+	if (!err && copy_to_user(u64_to_user_ptr(load->steps), rig.steps,
+				 array_size(load->count, sizeof(*rig.steps))))
+		err = -EFAULT;
 	rig_down(&rig);
 	return err;
 }

@@ -44,19 +44,14 @@ static void perform(struct Qdisc *sch, struct mf_step *step, struct sk_buff *skb
 	rcu_read_unlock();
 }
 
-int mf_driver_step(struct mf_step *step)
+static int take_step(struct Qdisc *sch, struct mf_step *step)
 {
-	struct Qdisc *sch = mf_driver_get(step->ifindex);
 	struct sk_buff *skb = NULL;
 
-	if (!sch)
-		return -ENODEV;
 	if (step->action == MF_ENQUEUE) {
 		skb = mf_driver_packet(qdisc_dev(sch), step->len, step->priority);
-		if (!skb) {
-			mf_driver_put(sch);
+		if (!skb)
 			return -ENOMEM;
-		}
 		skb->mark = step->id;
 	}
 
@@ -68,6 +63,21 @@ int mf_driver_step(struct mf_step *step)
 	} else {
 		perform(sch, step, skb);
 	}
-	mf_driver_put(sch);
 	return 0;
+}
+
+int mf_driver_step(struct mf_step *step)
+{
+	struct Qdisc *sch = mf_driver_get(step->ifindex);
+	int err;
+
+	if (!sch)
+		return -ENODEV;
+	while (!(err = take_step(sch, step)) && step->repeat--) {
+		step->id++;
+		step->priority = (u16)(step->priority + step->stride);
+		cond_resched();
+	}
+	mf_driver_put(sch);
+	return err;
 }

@@ -3,6 +3,7 @@
 
 See selftests/driver/driver.h, whose layouts this follows.
 """
+import ctypes
 import fcntl
 import socket
 import struct
@@ -10,11 +11,12 @@ from typing import NamedTuple
 
 SUCCESS, DROP, CONGESTED = 0, 1, 2
 
-_STEP = struct.Struct("5Ii2I2Q")
+_STEP = struct.Struct("5Ii2I2Q2I")
+_LOAD = struct.Struct("Q6I3Q")
 _ENQUEUE, _DEQUEUE, _RESET = range(3)
 
 
-def ioctl(number: int, argument: bytes) -> bytes:
+def _ioctl(number: int, argument: bytes) -> bytes:
     with open("/dev/mf_driver", "rb", buffering=0) as device:
         request = 3 << 30 | len(argument) << 16 | ord("m") << 8 | number
         return fcntl.ioctl(device, request, argument)
@@ -33,13 +35,18 @@ class Driver:
         self._ifindex = socket.if_nametoindex(dev)
 
     def _step(self, action: int, id: int = 0, size: int = 0,
-              priority: int = 0) -> Step:
-        out = _STEP.unpack(ioctl(1, _STEP.pack(
-            action, self._ifindex, id, size, priority, 0, 0, 0, 0, 0)))
+              priority: int = 0, repeat: int = 0, stride: int = 0) -> Step:
+        out = _STEP.unpack(_ioctl(1, _STEP.pack(
+            action, self._ifindex, id, size, priority, 0, 0, 0, 0, 0,
+            repeat, stride)))
         return Step(out[2], out[5], out[6], out[7], out[9])
 
     def enqueue(self, id: int, priority: int, size: int = 100) -> Step:
         return self._step(_ENQUEUE, id, size, priority)
+
+    def fill(self, count: int, priority: int, stride: int = 0) -> Step:
+        """Offer ids 1 to count, each priority `stride` above the last."""
+        return self._step(_ENQUEUE, 1, 100, priority, count - 1, stride)
 
     def dequeue(self) -> Step:
         return self._step(_DEQUEUE)
@@ -50,3 +57,16 @@ class Driver:
     def drain(self) -> list[int]:
         """The ids sent until a dequeue gives nothing."""
         return list(iter(lambda: self.dequeue().id, 0))
+
+    def play(self, steps: bytearray, held: int, warm_up: int = 0,
+             ports: int = 1, size: int = 400) -> float:
+        """Run an array of struct mf_load_step, and fill in what was sent.
+
+        The qdiscs hold `held` packets at most. Returns the nanoseconds for
+        each packet that was offered after the first `warm_up` steps.
+        """
+        address = ctypes.addressof(ctypes.c_char.from_buffer(steps))
+        *_, ns, offered, _ = _LOAD.unpack(_ioctl(2, _LOAD.pack(
+            address, len(steps) // 8, warm_up, self._ifindex, ports,
+            3 * held + 1024, size, 0, 0, 0)))
+        return float(ns / offered)
