@@ -1,16 +1,16 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Run test modules in a guest and print TAP: tap.py MODULE[:PATTERN]...
+"""Run test modules and print TAP: tap.py MODULE[:PATTERN]...
 
-A test is a function named test_*, which fails by raising. Each starts in a new
-network namespace, so it has no devices to clean up.
+A test is a function named test_*, which fails by raising. In a guest each
+starts in a new network namespace, so it has no devices to clean up.
 """
+import contextlib
 import importlib
+import os
 import re
 import sys
 import traceback
-from typing import Any, Callable, Iterable, Iterator
-
-import net
+from typing import Any, Callable, ContextManager, Iterable, Iterator
 
 
 def cases(rows: Iterable[Any]) -> Callable[[Any], Any]:
@@ -44,13 +44,20 @@ def collect(spec: str) -> Iterator[tuple[str, Any, tuple[Any, ...]]]:
                 yield title.replace("#", "")[:150], test, args
 
 
+def isolated() -> ContextManager[object]:
+    if not os.environ.get("MF_GUEST"):
+        return contextlib.nullcontext()
+    import net  # it refuses to load on the host
+    return net.Namespace()
+
+
 def main(specs: list[str]) -> int:
     tests = [test for spec in specs for test in collect(spec)]
     failed = 0
     print(f"TAP version 13\n1..{len(tests)}")
     for number, (title, test, args) in enumerate(tests, 1):
         try:
-            with net.Namespace():
+            with isolated():
                 test(*args)
             print(f"ok {number} - {title}")
         except Exception:
