@@ -6,7 +6,8 @@ TOP=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 # Kernels take minutes to fetch or build, so they outlive a checkout.
 CACHE=${MF_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/markflush}
 PATH=$PATH:/usr/sbin:/sbin
-export TOP CACHE PATH
+TRY_AGAIN=75
+export TOP CACHE PATH TRY_AGAIN
 
 say() {
 	echo "== $*" >&2

@@ -25,8 +25,13 @@ run_suite() {
 	if [ "$2" = host ]; then
 		timeout 1200 "${command[@]}" </dev/null >"$log" 2>&1 || status=$?
 	else
-		selftests/vm/run.sh --kernel "$2" "${options[@]}" "${command[@]}" \
-			>"$log" 2>&1 || status=$?
+		for _ in 1 2 3; do
+			status=0
+			selftests/vm/run.sh --kernel "$2" "${options[@]}" "${command[@]}" \
+				>"$log" 2>&1 || status=$?
+			[ $status = "$TRY_AGAIN" ] || break
+			echo "# $1 on $2: the emulator failed; running it again"
+		done
 	fi
 
 	awk -v name="$1 on $2" -v status=$status -v seconds=$((SECONDS - start)) \

@@ -8,10 +8,10 @@ programs: guest-programs
 guest-programs: plugin
 
 demo:
-	$(Q)selftests/vm/run.sh --kernel $(KERNEL) python3 selftests/guest/demo.py
+	$(Q)selftests/vm/run.sh --kernel $(KERNEL) --cpus 1 python3 selftests/guest/demo.py
 
 shell:
-	$(Q)selftests/vm/run.sh --kernel $(KERNEL) --shell
+	$(Q)selftests/vm/run.sh --kernel $(KERNEL) --cpus 1 --shell
 
 # ONLY=<pattern> picks suites by name.
 test:

@@ -2,7 +2,8 @@
 # SPDX-License-Identifier: GPL-2.0
 # Run a command in a virtual machine, from the top of the tree, with the module
 # and the plugin loaded. The guest has no network card and cannot write to the
-# host. The exit status is the command's, or 1 after any kernel warning.
+# host. The exit status is the command's, 1 after any kernel warning, or 75 after
+# a fault of the emulator's own.
 #
 #   --kernel NAME    6.1, 6.12 (the default) or debug
 #   --clock real     two CPUs that run in parallel, under KVM if it works (the default)
@@ -126,6 +127,10 @@ timeout --foreground -k 5 "$timeout" qemu-system-x86_64 "${accel[@]}" \
 trouble='WARNING:|BUG:|BUG at|UBSAN:|Oops|Kernel panic|Call Trace:|stall|blocked for more'
 if [ "$status" = 124 ]; then
 	why="the guest did not finish in $timeout seconds"
+elif [ "${accel[1]}" = tcg ] && [ "$cpus" -gt 1 ] && grep -q 'int3: 0000' "$job/console"; then
+	# While one CPU patches kernel text, QEMU 7 can let the other run the old.
+	say "the emulator ran a breakpoint that the kernel had removed; try again"
+	exit "$TRY_AGAIN"
 elif grep -qE "$trouble" "$job/console" 2>/dev/null; then
 	why="the guest's kernel complained"
 elif [ "$status" != 0 ] || [ ! -s "$job/status" ]; then
