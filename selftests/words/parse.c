@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Usage: parse-words KIND
+ * The option parser alone, for test_words.py. For each line of words it prints
+ * "error" and the message, or each setting as NAME=NUMBER=TEXT.
+ */
+#include <stdlib.h>
+
+#include "units.h"
+#include "words.h"
+
+static void print_request(const struct mf_request *req)
+{
+	for (u32 attr = 1; attr < MF_SCALARS; attr++) {
+		const struct mf_option *o = &mf_options[attr];
+
+		if (req->given & BIT(attr))
+			printf("%s=%llu=%s ", o->name, req->opt[attr],
+			       mf_unit_format(o->unit, req->opt[attr]).s);
+		if (req->automatic & BIT(attr))
+			printf("%s=auto ", o->name);
+	}
+	for (u32 key = 0; key < TC_MF_KEYS; key++) {
+		if (req->values.keys & BIT_ULL(key))
+			printf("value[%u]=%u ", key, req->values.value[key]);
+		if (req->deadlines.keys & BIT_ULL(key))
+			printf("deadline[%u]=%llu ", key, req->deadlines.ns[key]);
+	}
+	putchar('\n');
+}
+
+int main(int argc, char **argv)
+{
+	int kind = argc == 2 ? mf_kind_by_name(argv[1]) : -1;
+	char *line = NULL;
+	size_t size = 0;
+
+	if (kind < 0)
+		return 2;
+	while (getline(&line, &size, stdin) >= 0) {
+		struct mf_request req;
+		struct mf_error err;
+
+		if (mf_line_parse(kind, line, &req, &err))
+			print_request(&req);
+		else
+			printf("error %s\n", err.s);
+	}
+	free(line);
+	return 0;
+}
