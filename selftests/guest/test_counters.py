@@ -1,0 +1,142 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Where packets went: per value in qdisc and class dumps, and one by one at
+the tracepoint."""
+import collections
+import contextlib
+import pathlib
+import random
+import re
+
+import net
+import packets
+from driver import Driver
+from stage import DEV, ROOT, Stalled, check_books, column
+from tap import cases, equal
+
+COUNTERS = ("offered", "sent") + net.DROPS + ("backlog",)
+TRACING = pathlib.Path("/sys/kernel/tracing")
+
+
+def table(text):
+    """The rows in tc's text, in the form that its JSON has."""
+    lines = [line.split() for line in text.splitlines()]
+    assert ["value", *COUNTERS] in lines, text
+    return [dict(zip(("value",) + COUNTERS, map(int, line), strict=True))
+            for line in lines if line and line[0].isdigit()]
+
+
+def classes():
+    text = net.run(f"tc -s class show dev {DEV}")
+    rows = table(text)
+    equal([int(minor, 16) for minor in re.findall(r"class \w+ 1:(\w+)", text)],
+          [row["value"] for row in rows])
+    equal([int(n) for n in re.findall(r"dropped (\d+)", text)],
+          [sum(row[drop] for drop in net.DROPS) for row in rows])
+    equal([int(n) for n in re.findall(r"backlog \w+ (\d+)p", text)],
+          [row["backlog"] for row in rows])
+    return sorted(rows, key=lambda row: row["value"])
+
+
+def driven(qdisc):
+    net.dummy(DEV, "down")
+    net.tc(f"qdisc add {ROOT} {qdisc}")
+    return Driver(DEV)
+
+
+@contextlib.contextmanager
+def traced():
+    """Gives a list, which on leaving gets the fields of each drop."""
+    switch = TRACING / "events/markflush/markflush_drop/enable"
+    drops = []
+    (TRACING / "trace").write_text("")
+    switch.write_text("1")
+    try:
+        yield drops
+    finally:
+        switch.write_text("0")
+    drops += [dict(re.findall(r"(\w+)=(\S+)", line))
+              for line in (TRACING / "trace").read_text().splitlines()
+              if "markflush_drop:" in line]
+
+
+@cases([("markflush eager", {"rejected", "pushed_out", "flushed"}),
+        ("pgreedy", {"rejected", "pushed_out", "flushed"}),
+        ("grq drain 1bps deadline 1000s deadline 2=250s",
+         {"rejected", "pushed_out", "expired"})])
+def test_every_view_agrees_with_what_came_and_went(qdisc, causes):
+    driver = driven(f"{qdisc} limit 8")
+    rng = random.Random(1)
+    values = rng.choices([1, 1, 2, 20, 300], k=600)
+    sent = collections.Counter()
+    with traced() as drops:
+        for number, value in enumerate(values, 1):
+            driver.enqueue(number, value)
+            if rng.random() < 0.5:
+                sent[values[driver.dequeue().id - 1]] += 1
+    stats = net.qdisc(DEV)
+    assert stats["qlen"]
+    check_books(stats)
+    equal(column(stats, "offered"), collections.Counter(values))
+    equal(column(stats, "sent"), sent)
+    equal({drop for drop in net.DROPS if stats[drop]}, causes)
+    equal(table(net.run(f"tc -s qdisc show dev {DEV}")), stats["values"])
+    equal(classes(), stats["values"])
+    equal(collections.Counter((d["cause"], int(d["value"])) for d in drops),
+          {(cause, value): count for cause in causes
+           for value, count in column(stats, cause).items()})
+
+    sent.update(values[number - 1] for number in driver.drain())
+    stats = net.qdisc(DEV)
+    check_books(stats)
+    equal((column(stats, "sent"), stats["qlen"]), (sent, 0))
+
+
+@cases([("markflush", 8, 8), ("pgreedy", 24, 64), ("grq", 24, 64)])
+def test_many_values_share_a_row_and_still_add_up(kind, in_qdisc, in_classes):
+    # Their low bits are alike, to try the hash.
+    values = [128 * n + 1 for n in range(500)]
+    driver = driven(f"{kind} limit 100")
+    for number, value in enumerate(values * 2, 1):
+        driver.enqueue(number, value)
+    stats = net.qdisc(DEV)
+    check_books(stats)
+    equal(column(stats, "offered"), dict.fromkeys(values[:in_qdisc], 2))
+    equal(stats["other"]["offered"], 2 * (len(values) - in_qdisc))
+    equal([(row["value"], row["offered"]) for row in classes()],
+          [(value, 2) for value in values[:in_classes]])
+
+
+@cases(net.VALUED)
+def test_what_a_link_takes_down_with_it_is_purged(kind):
+    queue = Stalled(kind)
+    queue.offer([1, 1, 5])
+    net.ip(f"link set {DEV} down")
+    stats = queue.stats()
+    equal(column(stats, "purged"), {1: 2, 5: 1})
+    check_books(stats)
+
+
+def test_the_tracepoint_names_the_qdisc_the_packet_and_a_filter():
+    queue = Stalled("markflush limit 1")
+    net.tc(f"filter add dev {DEV} parent 1: protocol ip"
+           " u32 match ip tos 4 0xff action drop")
+    with traced() as drops:
+        queue.offer([7, 9], size=321)
+        queue.send(packets.udp(tos=4))
+    equal([[d[key] for key in "dev kind handle len value cause".split()]
+           for d in drops],
+          [[DEV, "markflush", "1:", "321", "9", "rejected"],
+           [DEV, "markflush", "1:", "100", "0", "filtered"]])
+
+
+@cases([("limit 2", "pool_full"), ("policy smxq maxlen 2", "over_threshold"),
+        ("memlimit 1", "over_memlimit")])
+def test_harmonic_counts_and_traces_each_cause(words, cause):
+    driver = driven(f"harmonic {words}")
+    with traced() as drops:
+        lost = 5 - [driver.enqueue(n, 0) for n in range(1, 6)][-1].qlen
+    stats = net.qdisc(DEV)
+    assert lost
+    equal((stats[cause], stats["drops"]), (lost, lost))
+    equal([d["cause"] for d in drops], [cause] * lost)
+    assert f" {cause} {lost} " in net.run(f"tc -s qdisc show dev {DEV}")

@@ -1,0 +1,223 @@
+# SPDX-License-Identifier: GPL-2.0
+"""What tc takes and what it shows: defaults, help, change, typing back."""
+import net
+from driver import Driver
+from stage import DEV, ROOT, Stalled, check_books, column, shown
+from tap import cases, equal
+
+SHOW = f"qdisc show dev {DEV}"
+
+PORT = {"limit": 256, "memlimit": 32 << 20, "rate": 0}
+COMMON = {**PORT, "overhead": 0, "key": "priority", "split_gso": True,
+          "values": []}
+DEFAULTS = {
+    "markflush": {**COMMON, "alpha": 4, "r": 1.2164, "r_auto": True,
+                  "cutoff": 2, "eager": False, "delay": 0},
+    "pgreedy": {**COMMON, "beta": 3.732, "eager": False, "delay": 0},
+    "grq": {**COMMON, "drain": 125000000, "deadline": 100000, "txtime": False,
+            "deadlines": []},
+    "harmonic": {**PORT, "pool": 0, "ports": 1, "ports_auto": True,
+                 "policy": "harmonic"},
+}
+
+# Words, and all that they change when typed after the ones before them.
+PORT_STEPS = [
+    ("limit 100", {"limit": 100}),
+    ("memlimit 1.5mb", {"memlimit": 3 << 19}),
+    ("rate 100gbit", {"rate": 12500000000}),
+]
+COMMON_STEPS = PORT_STEPS + [
+    ("overhead 38", {"overhead": 38}),
+    ("key fwmark", {"key": "fwmark", "mask": 0xffffffff}),
+    ("mask 0xff00", {"mask": 0xff00}),
+    ("no_split_gso", {"split_gso": False}),
+    ("value 3=9", {"values": [{"key": 3, "value": 9}]}),
+    ("value ef=65535", {"values": [{"key": 3, "value": 9},
+                                   {"key": 46, "value": 65535}]}),
+    ("value 3=default", {"values": [{"key": 46, "value": 65535}]}),
+]
+IN_ORDER_STEPS = COMMON_STEPS + [
+    ("eager", {"eager": True}),
+    ("delay 1.5ms", {"delay": 1500}),
+]
+STEPS = {
+    "markflush": IN_ORDER_STEPS + [
+        ("r 0.25", {"r": 0.25, "r_auto": False}),
+        ("alpha 2.5", {"alpha": 2.5}),
+        ("cutoff 7", {"cutoff": 7})],
+    "pgreedy": IN_ORDER_STEPS + [
+        ("beta inf", {"beta": "inf"}),
+        ("beta 15", {"beta": 15})],
+    "grq": [("drain 8mbit", {"drain": 1000000})] + COMMON_STEPS + [
+        ("deadline 2s", {"deadline": 2000000}),
+        ("deadline 5=20ms", {"deadlines": [{"key": 5, "deadline": 20000}]}),
+        ("txtime", {"txtime": True})],
+    "harmonic": PORT_STEPS + [
+        ("ports 8", {"ports": 8, "ports_auto": False}),
+        ("policy dt", {"policy": "dt", "alpha": 1}),
+        ("alpha 0.125", {"alpha": 0.125})],
+}
+
+
+def options(stats):
+    found = stats["options"]
+    if found.get("r_auto"):
+        found["r"] = round(found["r"], 4)
+    return found
+
+
+def after_each(kind, steps):
+    """The options after an add with no words, and after each change."""
+    return [options(stats) for stats in shown(
+        f"qdisc add {ROOT} {kind}", SHOW,
+        *(f"qdisc change {ROOT} {kind} {words}\n{SHOW}" for words in steps))]
+
+
+def words_shown(text):
+    """The options on the first line of `tc qdisc show`."""
+    return " ".join(text.splitlines()[0].split()[6:])
+
+
+@cases(net.KINDS)
+def test_defaults_and_then_each_change_alters_only_what_it_names(kind):
+    net.dummy(DEV)
+    wanted = [DEFAULTS[kind]]
+    for _, difference in STEPS[kind]:
+        wanted.append({**wanted[-1], **difference})
+    equal(after_each(kind, [words for words, _ in STEPS[kind]]), wanted)
+
+
+@cases([
+    ("markflush", "key priority split_gso alpha 4 r auto cutoff 2 lazy"),
+    ("pgreedy", "key priority split_gso beta 3.732 lazy"),
+    ("grq", "key priority split_gso drain 1Gbit deadline 100ms notxtime"),
+    ("harmonic", "pool 0 ports auto policy harmonic"),
+])
+def test_defaults_as_text(kind, words):
+    net.dummy(DEV)
+    equal(words_shown(net.tc(f"qdisc add {ROOT} {kind}", SHOW)),
+          "limit 256 memlimit 32Mb rate unlimited " + words)
+
+
+@cases(net.KINDS)
+def test_help_names_every_option(kind):
+    net.dummy(DEV)
+    usage = net.refused(f"tc qdisc add {ROOT} {kind} help")
+    assert usage.startswith(f"Usage: ... {kind} "), usage
+    for words, _ in STEPS[kind]:
+        assert words.split()[0] in usage.split(), f"{words}:\n{usage}"
+    equal([q["kind"] for q in net.qdiscs(DEV)], ["noqueue"])
+
+
+@cases([
+    ("markflush", "r", {"alpha 2": 0.5, "r 1": 1, "alpha 10": 1,
+                        "r auto": 2.5}),
+    ("markflush", "cutoff", {"key dscp": 8, "key priority": 2, "cutoff 3": 3,
+                             "key dscp eager": 3, "cutoff auto": 8}),
+    ("markflush", "memlimit", {"limit 100000": 409600000, "memlimit 1k": 1024,
+                               "limit 8192": 1024, "memlimit auto": 32 << 20}),
+    # A full-size frame is 1514 bytes.
+    ("pgreedy", "limit", {"delay 20ms": 256, "rate 10mbit": 16,
+                          "delay 1us": 1, "limit 9": 9, "delay 1s": 9,
+                          "limit auto": 825, "delay none": 256}),
+    ("grq", "drain", {"rate 8mbit": 10**6, "drain 8kbit": 1000,
+                      "rate 16mbit": 1000, "drain auto": 2 * 10**6}),
+    ("harmonic", "maxlen", {"policy smxq": 256, "limit 90": 90, "maxlen 7": 7,
+                            "limit 50": 7, "maxlen auto": 50}),
+])
+def test_a_default_follows_other_options_until_it_is_set(kind, name, steps):
+    net.dummy(DEV)
+    equal([found[name] for found in after_each(kind, steps)[1:]],
+          list(steps.values()))
+
+
+def test_drain_defaults_to_the_speed_of_the_link():
+    net.ip(f"link add {DEV} type veth")
+    equal(after_each("grq", [])[0]["drain"], 10**10 // 8)
+
+
+EVERY_KEY = " ".join(f"value {key}={65535 - key} deadline {key}={key + 1}.5ms"
+                     for key in range(64))
+
+
+@cases([(kind, "") for kind in net.KINDS]
+       + [(kind, " ".join(words for words, _ in STEPS[kind]))
+          for kind in net.KINDS]
+       + [("markflush", "key dscp value af11=3 value 63=2 rate 1234567bps"),
+          ("pgreedy", "beta inf delay 20001ns rate 3kibit memlimit 1000001"),
+          ("grq", "key dscp " + EVERY_KEY),
+          ("harmonic", "pool 4294967295 policy smxq maxlen 3")])
+def test_what_is_shown_can_be_typed_back(kind, words):
+    def make(words):
+        net.run(f"tc qdisc add {ROOT} {kind} {words}")
+        made = net.qdisc(DEV, "-d")["options"]
+        texts = [net.tc(SHOW), net.run(
+            "tc -d -batch -", f"{SHOW}\nqdisc del {ROOT}\n")]
+        return made, [words_shown(text) for text in texts]
+
+    net.dummy(DEV)
+    first, (plain, detailed) = make(words)
+    equal(make(plain), (first, [plain, detailed]))
+    # -d spells out the defaults of the table, which are then the user's own.
+    equal(make(detailed)[1][1], detailed)
+
+
+@cases([("markflush", "alpha"), ("markflush", "r"), ("pgreedy", "beta"),
+        ("harmonic", "policy dt alpha")])
+def test_decimals_print_as_they_were_typed(kind, name):
+    typed = ["1.1", "1.000000001", "1.2164", "3.732", "2", "65534.999999999"]
+    net.dummy(DEV)
+    lines = "".join(f"qdisc replace {ROOT} {kind} {name} {number}\n{SHOW}\n"
+                    for number in typed)
+    for number, line in zip(typed, net.tc(lines).splitlines(), strict=True):
+        assert f" {name} {number} " in line, line
+    equal([repr(q["options"][name.split()[-1]]) for q in shown(lines)], typed)
+
+
+def test_details_show_the_table_in_force():
+    net.dummy(DEV)
+    net.tc(f"qdisc add {ROOT} markflush key dscp value af11=99")
+    equal(net.tc(SHOW).count(" value "), 1)
+    text = net.run(f"tc -d {SHOW}")
+    equal(text.count(" value "), 64)
+    for entry in ("af11=99", "ef=16", "le=1", "be=2", "63=2"):
+        assert f" value {entry} " in text, text
+
+
+@cases([("markflush", [2, 3, 5, 7], {1: 3}),  # the oldest cheap ones
+        ("pgreedy", [2, 3, 5, 7], {1: 3}),  # the oldest of the cheapest
+        ("grq", [5, 2, 3, 1], {1: 3}),  # the last in the plan
+        ("harmonic", [4, 5, 6, 7], None)])  # the oldest
+def test_a_smaller_limit_evicts_by_the_policy(kind, left, evicted):
+    words = {"markflush": "r 0", "grq": "deadline 1000s"}.get(kind, "")
+    net.dummy(DEV, "down")
+    net.tc(f"qdisc add {ROOT} {kind} {words}")
+    driver = Driver(DEV)
+    for number, value in enumerate([1, 2, 2, 1, 3, 1, 1], 1):
+        driver.enqueue(number, value)
+    net.tc(f"qdisc change {ROOT} {kind} limit 4")
+    stats = net.qdisc(DEV)
+    equal((stats["qlen"], stats["backlog"], stats["drops"],
+           stats["pushed_out"]), (4, 400, 3, 3))
+    if evicted:
+        equal(column(stats, "pushed_out"), evicted)
+    equal(driver.drain(), left)
+
+
+@cases(net.VALUED)
+def test_json_has_numbers_as_numbers_and_no_key_twice(kind):
+    def strings(item, key=None):
+        if isinstance(item, dict):
+            return {s for k, v in item.items() for s in strings(v, k)}
+        if isinstance(item, list):
+            return {s for v in item for s in strings(v, key)}
+        return {key} if isinstance(item, str) else set()
+
+    queue = Stalled(f"{kind} limit 50 key fwmark value 1=7")
+    for mark in range(100):
+        queue.send(bytes(60), mark=mark)
+    for flags in ("-s -d", "-s -d -p", "-s -d -iec -raw", "-s -oneline"):
+        stats = net.qdisc(DEV, flags)
+        equal(strings(stats), {"kind", "handle", "key"})
+        assert {"values", "other", "control", "queue_delay"} <= set(stats)
+        check_books(stats)
