@@ -3,6 +3,7 @@
 #ifndef MF_COMPAT_H
 #define MF_COMPAT_H
 
+#include <linux/ethtool.h>
 #include <linux/module.h>
 #include <net/sch_generic.h>
 #ifdef MF_HAVE_GSO_H
@@ -19,6 +20,18 @@ static inline void mf_set_segment_size(struct sk_buff *skb)
 	qdisc_skb_cb(skb)->pkt_len = skb->len;
 #ifdef MF_HAVE_PKT_SEGS
 	qdisc_skb_cb(skb)->pkt_segs = 1;
+#endif
+}
+
+/* A qdisc is set up under the device's own lock. Where the newer call exists, the
+ * older one may take that lock again.
+ */
+static inline int mf_get_link_ksettings(struct net_device *dev, struct ethtool_link_ksettings *link)
+{
+#ifdef MF_HAVE_NETIF_KSETTINGS
+	return netif_get_link_ksettings(dev, link);
+#else
+	return __ethtool_get_link_ksettings(dev, link);
 #endif
 }
 
