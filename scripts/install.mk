@@ -1,0 +1,97 @@
+# SPDX-License-Identifier: GPL-2.0
+# Installing and packaging. Documentation/install.md describes the variables.
+
+VERSION	:= $(shell sed -n 's/^PACKAGE_VERSION="\(.*\)"/\1/p' dkms.conf)
+
+prefix	?= /usr/local
+bindir	?= $(prefix)/bin
+datadir	?= $(prefix)/share
+mandir	?= $(datadir)/man
+docdir	?= $(datadir)/doc/markflush
+completiondir ?= $(datadir)/bash-completion/completions
+
+# Debian leaves the sbin folders out of an ordinary user's PATH.
+WITH_SBIN := PATH="$$PATH:/usr/sbin:/sbin"
+
+# tc reads plugins from one folder, whatever our prefix is, and has no option
+# that prints it. So look for the string in the program.
+TC	?= tc
+tclibdir ?= $(or $(shell tc=$$($(WITH_SBIN) command -v '$(TC)') && tr '\0' '\n' <"$$tc" | \
+			 LC_ALL=C grep -axm1 '/[[:graph:]]*lib[[:graph:]]*/tc/\?'), \
+		 $(error Cannot tell where '$(TC)' looks for plugins. Set TC or tclibdir))
+
+DKMS_DIR := /usr/src/markflush-$(VERSION)
+MODULE_SOURCES := dkms.conf kernel/Kbuild \
+		  $(filter-out %.mod.c,$(wildcard kernel/*.[ch] include/*/*.h))
+MAN8	:= $(patsubst Documentation/%,build/%,$(wildcard Documentation/man/*.8))
+MANUAL	:= $(wildcard README.md Documentation/*.md Documentation/*.yaml)
+
+.PHONY: man install install-module install-dkms install-tools deb
+.PHONY: uninstall uninstall-module uninstall-dkms uninstall-tools
+
+all: man
+man: $(MAN8)
+
+# An installed page stands alone, so the text that pages share is pasted in.
+build/man/%: Documentation/man/% $(wildcard Documentation/man/*.man)
+	$(call say,MAN)
+	@mkdir -p $(@D)
+	$(Q)awk '$$1 == ".so" { if (system("tail -n +2 " $$2)) exit 1; next } 1' $< >$@
+
+# $(call install-tree,FILES,FOLDER) keeps each file's path below FOLDER.
+install-tree = for file in $(1); do install -Dm 644 $$file "$(DESTDIR)$(2)/$$file" || exit; done
+remove-if-empty = rmdir $(1) 2>/dev/null || true
+
+# What can fail comes before anything is copied.
+install: module install-tools install-module
+
+# The module says which kernel it is for.
+install-module: module
+	release=$$($(WITH_SBIN) modinfo -F vermagic kernel/sch_markflush.ko) && \
+	release=$${release%% *} && \
+	install -Dm 644 -t "$(DESTDIR)/lib/modules/$$release/extra" kernel/sch_markflush.ko \
+	$(if $(DESTDIR),,&& $(WITH_SBIN) depmod "$$release")
+
+# DKMS would keep what it built from older sources of the same version.
+install-dkms: uninstall-dkms
+	$(Q)$(call install-tree,$(MODULE_SOURCES),$(DKMS_DIR))
+	$(if $(DESTDIR),,$(WITH_SBIN) dkms install markflush/$(VERSION))
+
+install-tools: plugin man
+	install -Dm 644 -t "$(DESTDIR)$(tclibdir)" tc/q_markflush.so
+	cp -P $(filter-out tc/q_markflush.so,$(PLUGINS)) "$(DESTDIR)$(tclibdir)"
+	install -Dm 644 -t "$(DESTDIR)$(mandir)/man8" $(MAN8)
+	$(Q)$(call install-tree,$(MANUAL),$(docdir))
+
+uninstall: uninstall-module uninstall-dkms uninstall-tools
+
+# From every kernel: the one it was installed for may no longer be running.
+uninstall-module:
+	for file in "$(DESTDIR)"/lib/modules/*/extra/sch_markflush.ko; do \
+		test -e "$$file" || continue; \
+		rm "$$file" || exit; \
+		$(call remove-if-empty,"$${file%/*}"); \
+		$(if $(DESTDIR),,$(WITH_SBIN) depmod "$$(basename "$${file%/extra/*}")" || exit;) \
+	done
+
+uninstall-dkms:
+	$(if $(DESTDIR),,test ! -d /var/lib/dkms/markflush/$(VERSION) || \
+		$(WITH_SBIN) dkms remove markflush/$(VERSION) --all)
+	rm -rf "$(DESTDIR)$(DKMS_DIR)"
+
+uninstall-tools:
+	rm -f $(foreach file,$(notdir $(PLUGINS)),"$(DESTDIR)$(tclibdir)/$(file)")
+	rm -f $(foreach file,$(notdir $(MAN8)),"$(DESTDIR)$(mandir)/man8/$(file)")
+	$(Q)rm -f $(foreach file,$(MANUAL),"$(DESTDIR)$(docdir)/$(file)")
+	$(Q)$(call remove-if-empty,"$(DESTDIR)$(docdir)/Documentation" "$(DESTDIR)$(docdir)" \
+		"$(DESTDIR)$(datadir)/doc" "$(DESTDIR)$(mandir)/man8")
+
+# dpkg-buildpackage cleans its tree and writes beside it, so it gets a copy.
+deb:
+	$(Q)scripts/setup.sh build deb
+	$(Q)rm -rf build/deb
+	$(Q)mkdir -p build/deb/source
+	$(Q)cp -a $(filter-out build,$(wildcard *)) build/deb/source
+	$(Q)cd build/deb/source && MAKEFLAGS= dpkg-buildpackage --build=binary --no-sign
+	$(Q)rm -rf build/deb/source
+	$(Q)ls build/deb/*.deb
