@@ -1,0 +1,206 @@
+# SPDX-License-Identifier: GPL-2.0 WITH Linux-syscall-note
+
+name: markflush
+protocol: netlink-raw
+protonum: 0
+uapi-header: uapi/markflush.h
+
+doc: >-
+  The qdiscs markflush, pgreedy, grq and harmonic, over rtnetlink. Of tc's own
+  messages this has only what leads to them, so let a client pass over unknown
+  attributes. Numbers never change, and structures grow only at the end. A
+  decimal is a u64 with fraction-bits binary places. The manual pages give each
+  option's range, default and kinds.
+
+definitions:
+  - {name: fraction-bits, type: const, value: 32}
+  - {name: keys, type: const, value: 64}
+  - {name: beta-inf, type: const, value: 0xffffffffffffffff}
+  - name: value-other
+    type: const
+    value: 0x10000
+    doc: In value-stats, the row of the values that found none of their own.
+  - name: value-control
+    type: const
+    value: 0x10001
+    doc: In value-stats, the row of ARP and neighbour discovery.
+
+  - name: tc-mf-key
+    type: enum
+    name-prefix: tc-mf-key-
+    entries: [priority, dscp, fwmark]
+  - name: tc-mf-policy
+    type: enum
+    name-prefix: tc-mf-policy-
+    entries: [harmonic, dt, smxq]
+
+  - name: tcmsg
+    type: struct
+    header: linux/rtnetlink.h
+    members:
+      - {name: family, type: u8}
+      - {name: pad, type: pad, len: 3}
+      - {name: ifindex, type: s32}
+      - {name: handle, type: u32}
+      - {name: parent, type: u32}
+      - {name: info, type: u32}
+
+  - name: tc-mf-values
+    type: struct
+    members:
+      - {name: keys, type: u64, doc: Entry N counts if bit N is set.}
+      - {name: value, type: binary, len: 128, doc: A u16 for each key. 0 unmaps it.}
+  - name: tc-mf-deadlines
+    type: struct
+    members:
+      - {name: keys, type: u64, doc: Entry N counts if bit N is set.}
+      - {name: ns, type: binary, len: 512, doc: A u64 for each key. 0 unmaps it.}
+
+  - name: tc-mf-queue-stats
+    type: struct
+    members:
+      - {name: memory, type: u64, doc: Bytes of truesize held.}
+      - {name: filtered, type: u64, doc: Packets dropped by a filter's action.}
+      - {name: late, type: u64, doc: Packets sent late because a parent needed one.}
+      - {name: delay-samples, type: u64}
+      - {name: delay-sum, type: u64, doc: Nanoseconds.}
+      - {name: delay-max, type: u64, doc: Nanoseconds.}
+  - name: tc-mf-value-stats
+    type: struct
+    doc: In packets. All that follows offered, and backlog, add up to offered.
+    members:
+      - {name: value, type: u32}
+      - {name: backlog, type: u32}
+      - {name: offered, type: u64}
+      - {name: sent, type: u64}
+      - {name: rejected, type: u64}
+      - {name: pushed-out, type: u64}
+      - {name: flushed, type: u64}
+      - {name: expired, type: u64}
+      - {name: purged, type: u64}
+  - name: tc-mf-haul
+    type: struct
+    doc: Packets, which together are worth cheap + alpha x expensive.
+    members:
+      - {name: cheap, type: u64}
+      - {name: expensive, type: u64}
+  - name: tc-mf-score-stats
+    type: struct
+    doc: optimum and pfifo include what they would still have queued.
+    members:
+      - {name: alpha, type: u64, doc: A decimal.}
+      - {name: r, type: u64, doc: A decimal.}
+      - {name: delivered, type: binary, struct: tc-mf-haul}
+      - {name: queued, type: binary, struct: tc-mf-haul}
+      - {name: optimum, type: binary, struct: tc-mf-haul}
+      - {name: pfifo, type: binary, struct: tc-mf-haul}
+  - name: tc-mf-port-stats
+    type: struct
+    members:
+      - {name: length, type: u32}
+      - {name: threshold, type: u32}
+      - {name: over-threshold, type: u64}
+      - {name: pool-full, type: u64}
+      - {name: over-memlimit, type: u64}
+      - {name: pushed-out, type: u64}
+      - {name: purged, type: u64}
+      - {name: pool-memory, type: u64}
+      - {name: pool-used, type: u32}
+      - {name: pool-peak, type: u32}
+      - {name: pool-members, type: u32}
+      - {name: pool-limit, type: u32}
+
+attribute-sets:
+  - name: options
+    name-prefix: tca-mf-
+    doc: >-
+      A request carries only what it changes, each attribute once, and none that
+      its kind lacks. A dump carries the value in force of all that the kind has.
+    attributes:
+      - {name: limit, type: u32, doc: Packets.}
+      - {name: memlimit, type: u64, doc: Bytes of truesize.}
+      - {name: rate, type: u64, doc: Bytes a second. 0 is unlimited.}
+      - {name: overhead, type: u32, doc: Bytes.}
+      - {name: key, type: u32, enum: tc-mf-key}
+      - {name: mask, type: u32, display-hint: hex}
+      - {name: split-gso, type: u32, doc: 0 or 1.}
+      - {name: alpha, type: u64, doc: A decimal.}
+      - {name: r, type: u64, doc: A decimal.}
+      - {name: cutoff, type: u32}
+      - {name: beta, type: u64, doc: A decimal or beta-inf.}
+      - {name: eager, type: u32, doc: 0 or 1.}
+      - {name: delay, type: u64, doc: Nanoseconds. 0 is none.}
+      - {name: drain, type: u64, doc: Bytes a second.}
+      - {name: deadline, type: u64, doc: Nanoseconds.}
+      - {name: txtime, type: u32, doc: 0 or 1.}
+      - {name: pool, type: u32}
+      - {name: ports, type: u32}
+      - {name: policy, type: u32, enum: tc-mf-policy}
+      - {name: dt-alpha, type: u64, doc: A decimal.}
+      - {name: maxlen, type: u32, doc: Packets.}
+      - {name: auto, type: u32, doc: Bit N leaves attribute N to the kernel.}
+      - {name: values, type: binary, struct: tc-mf-values}
+      - {name: deadlines, type: binary, struct: tc-mf-deadlines}
+      - name: table
+        type: binary
+        struct: tc-mf-values
+        doc: Every key's value with the defaults filled in. A request's is ignored.
+      - {name: pad, type: pad}
+
+  - name: stats
+    name-prefix: tca-mf-stats-
+    doc: harmonic has only port, a class only one value, and only markflush has score.
+    attributes:
+      - {name: queue, type: binary, struct: tc-mf-queue-stats}
+      - {name: value, type: binary, struct: tc-mf-value-stats, multi-attr: true}
+      - {name: score, type: binary, struct: tc-mf-score-stats}
+      - {name: port, type: binary, struct: tc-mf-port-stats}
+      - {name: pad, type: pad}
+
+  - name: tc
+    name-prefix: tca-
+    attributes:
+      - {name: kind, type: string}
+      - {name: options, type: sub-message, sub-message: options-by-kind, selector: kind}
+      - {name: stats2, value: 7, type: nest, nested-attributes: tc-stats}
+
+  - name: tc-stats
+    name-prefix: tca-stats-
+    attributes:
+      - {name: app, value: 4, type: sub-message, sub-message: stats-by-kind, selector: kind}
+
+sub-messages:
+  - name: options-by-kind
+    formats:
+      - {value: markflush, attribute-set: options}
+      - {value: pgreedy, attribute-set: options}
+      - {value: grq, attribute-set: options}
+      - {value: harmonic, attribute-set: options}
+  - name: stats-by-kind
+    formats:
+      - {value: markflush, attribute-set: stats}
+      - {value: pgreedy, attribute-set: stats}
+      - {value: grq, attribute-set: stats}
+      - {value: harmonic, attribute-set: stats}
+
+operations:
+  enum-model: directional
+  fixed-header: tcmsg
+  list:
+    - name: newqdisc
+      doc: Add a qdisc, or change one.
+      attribute-set: tc
+      do:
+        request: {value: 36, attributes: [kind, options]}
+    - name: getqdisc
+      doc: List qdiscs, with their options and statistics.
+      attribute-set: tc
+      dump:
+        request: {value: 38}
+        reply: {value: 36, attributes: [kind, options, stats2]}
+    - name: gettclass
+      doc: List a device's classes. Each value seen is one, with that minor number.
+      attribute-set: tc
+      dump:
+        request: {value: 42}
+        reply: {value: 40, attributes: [kind, stats2]}

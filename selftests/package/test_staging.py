@@ -1,0 +1,45 @@
+# SPDX-License-Identifier: GPL-2.0
+"""What a packager uses: DESTDIR, and the Debian packages."""
+import os
+import tempfile
+from pathlib import Path
+
+from host import KINDS, attempt, run
+from tap import equal
+
+
+def files(root):
+    return {str(path.relative_to(root)) for path in Path(root).rglob("*")
+            if not path.is_dir()}
+
+
+def test_destdir_and_prefix_are_obeyed_both_ways():
+    with tempfile.TemporaryDirectory(suffix=" with a space") as root:
+        make = f"make DESTDIR='{root}' prefix=/opt/x tclibdir=/plugins"
+        run(f"{make} install-tools install-dkms")
+        found = files(root)
+        for kind in KINDS:
+            assert Path(root, f"plugins/q_{kind}.so").is_file()
+            assert f"opt/x/share/man/man8/tc-{kind}.8" in found
+        equal([name for name in found if not name.startswith(
+            ("opt/x/", "plugins/", "usr/src/markflush-"))], [])
+        run(f"{make} uninstall")
+        equal(files(root), set())
+
+
+def test_nothing_is_installed_if_the_plugin_folder_is_unknown():
+    with tempfile.TemporaryDirectory() as root:
+        done = attempt(f"make DESTDIR={root} TC=/bin/true install-tools")
+        assert done.returncode and "Set TC or tclibdir" in done.stderr
+        equal(os.listdir(root), [])
+
+
+def test_the_packages_have_the_modules_version():
+    equal(run("dpkg-parsechangelog -S Version"),
+          run(". ./dkms.conf; echo $PACKAGE_VERSION"))
+
+
+def test_lintian_has_no_complaint():
+    run("make deb")
+    run("lintian --display-info --pedantic"
+        " --fail-on error,warning,info,pedantic build/deb/*.changes")
