@@ -44,7 +44,6 @@ struct mf_books *mf_books_open(enum mf_kind kind, struct mf_counts *c)
 		return NULL;
 	mf_config_init(&books->cfg, kind);
 	c->rows = books->rows;
-	c->rows[MF_ROW_OTHER].value = TC_MF_VALUE_OTHER;
 	c->rows[MF_ROW_CONTROL].value = TC_MF_VALUE_CONTROL;
 	c->used = MF_ROW_FIRST;
 	c->size = small ? MF_ROWS_SMALL : MF_ROWS_LARGE;
@@ -116,7 +115,7 @@ static void mf_row_add(struct tc_mf_value_stats *st, const struct mf_row *row)
 static int mf_put_rows(struct sk_buff *skb, const struct mf_counts *c)
 {
 	for (u32 i = 0; i < min_t(u32, c->used, MF_ROWS_DUMPED); i++) {
-		struct tc_mf_value_stats st = { .value = c->rows[i].value };
+		struct tc_mf_value_stats st = { .value = c->rows[i].value ?: TC_MF_VALUE_OTHER };
 
 		mf_row_add(&st, &c->rows[i]);
 		if (i == MF_ROW_OTHER)

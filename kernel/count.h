@@ -21,7 +21,7 @@ enum {
 
 /* The backlog is what the other counters leave of @offered. */
 struct mf_row {
-	u32 value;
+	u32 value;	/* 0 in MF_ROW_OTHER, so that no packet matches it */
 	u64 offered;
 	u64 sent;
 	u64 dropped[MF_QUEUE_CAUSES];

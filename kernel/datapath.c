@@ -36,11 +36,13 @@ int mf_report_arrival(struct Qdisc *sch, u32 len, int packets, int bytes, bool k
 	return NET_XMIT_SUCCESS;
 }
 
-void mf_report_drops(struct Qdisc *sch, struct sk_buff *dropped, u32 packets, u32 bytes)
+/* Out of line, so that the short way calls nothing and saves no registers. */
+struct sk_buff *mf_time_sample(struct Qdisc *sch, struct sk_buff *skb)
 {
-	if (mf_has_parent(sch))
-		mf_tell_parents(sch, (int)packets, (int)bytes);
-	kfree_skb_list_reason(dropped, SKB_DROP_REASON_QDISC_DROP);
+	struct mf_queue *q = qdisc_priv(sch);
+
+	mf_count_delay(&q->counts, ktime_get_ns() - mf_cb(skb)->arrival);
+	return skb;
 }
 
 /* Control packets evict others for up to half the limit, so that a storm of
@@ -186,7 +188,10 @@ struct sk_buff *mf_dequeue_any(struct Qdisc *sch)
 	if (shaped && !mf_shaper_ready(&q->shaper, h.now))
 		return NULL;
 
-	skb = mf_hand_over(&h, mf_pick(&h));
+	skb = mf_skb(mf_pick(&h));
+	mf_finish_drops(&h);
+	if (skb)
+		mf_hand_over(sch, skb, h.now);
 	if (shaped && skb)
 		mf_shaper_charge(&q->shaper, qdisc_pkt_len(skb), h.now);
 	else if (shaped)

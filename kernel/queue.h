@@ -24,6 +24,7 @@ struct mf_timing {
 
 struct mf_queue {
 	u64 memory, memlimit;
+	u32 plain_root;		/* see mf_set_plain_in() */
 	bool plain_in;		/* no option makes work for an arrival */
 	bool plain_out;		/* nor for a departure, and @lane is empty */
 	bool lane_went_last;
@@ -97,12 +98,13 @@ static __always_inline void mf_hold(struct Qdisc *sch, struct sk_buff *skb, u32 
 {
 	struct mf_queue *q = qdisc_priv(sch);
 	struct mf_cb *cb = mf_cb(skb);
+	struct mf_row *counts = &q->counts.rows[row];
 
-	q->counts.rows[row].offered++;
+	q->memory += skb->truesize;
+	counts->offered++;
 	cb->arrival = arrival;
 	cb->row = row * sizeof(struct mf_row);
 	cb->value = value;
-	q->memory += skb->truesize;
 	qdisc_qstats_backlog_inc(sch, skb);
 	sch->q.qlen++;
 }
@@ -114,6 +116,17 @@ static __always_inline void mf_let_go(struct Qdisc *sch, struct sk_buff *skb)
 	q->memory -= skb->truesize;
 	qdisc_qstats_backlog_dec(sch, skb);
 	sch->q.qlen--;
+}
+
+/* One comparison with a packet's protocol tells that it is IPv4, that no option
+ * makes work, and that the qdisc is a root.
+ */
+static inline void mf_set_plain_in(struct Qdisc *sch, bool plain)
+{
+	struct mf_queue *q = qdisc_priv(sch);
+
+	q->plain_in = plain;
+	q->plain_root = plain && sch->parent == TC_H_ROOT ? (__force u16)htons(ETH_P_IP) : U32_MAX;
 }
 
 static __always_inline void mf_update_plain_out(struct mf_queue *q)

@@ -46,14 +46,14 @@ static __always_inline struct mf_node *mf_grq_take(struct mf_grq *q, struct mf_p
 }
 
 static __always_inline void mf_grq_insert(struct mf_grq *q, struct mf_path *path,
-					  struct mf_node *node, u32 value, s64 deadline, u64 cost)
+					  struct mf_node *node, u32 value, s64 deadline, s64 cost)
 {
 	struct mf_slot *slot = mf_spares_get(&q->spares, sizeof(*slot));
 
 	slot->packet = node;
 	slot->deadline = deadline;
 	slot->value = value;
-	mf_slot_set_cost(slot, cost);
+	slot->cost = cost;
 	mf_plan_insert(&q->plan, path, slot);
 
 	node->next = &q->ring;
@@ -66,7 +66,7 @@ static __always_inline void mf_grq_insert(struct mf_grq *q, struct mf_path *path
 /* The queue is not empty. */
 static inline struct mf_node *mf_grq_evict(struct mf_grq *q)
 {
-	struct mf_path path;
+	struct mf_path path MF_SCRATCH;
 
 	mf_plan_last(&q->plan, &path);
 	return mf_grq_take(q, &path);
@@ -78,14 +78,11 @@ static inline struct mf_node *mf_grq_evict(struct mf_grq *q)
 static __always_inline enum mf_cause mf_grq_hopeless(struct mf_grq *q, const struct mf_host *h,
 						     u32 value, s64 deadline, s64 now)
 {
-	bool late = deadline - q->plan.root->busy < now;
-	struct mf_slot *last = q->plan.root;
+	bool late = deadline - q->plan.busy < now;
 
 	if (!(late || mf_no_room(&q->fill, h)) || mf_plan_is_late(&q->plan, now))
 		return MF_ADMITTED;
-	while (last->behind != &q->plan.none)
-		last = last->behind;
-	if (value > last->value)
+	if (!mf_plan_goes_last(&q->plan, value))
 		return MF_ADMITTED;
 	return late ? MF_EXPIRED : MF_REJECTED;
 }
@@ -94,7 +91,7 @@ static __always_inline bool mf_grq_arrive(struct mf_grq *q, struct mf_host *h,
 					  struct mf_node *node, u32 value, s64 deadline, s64 now)
 {
 	enum mf_cause cause = mf_grq_hopeless(q, h, value, deadline, now);
-	struct mf_path path;
+	struct mf_path path MF_SCRATCH;
 	bool kept = true;
 
 	if (cause != MF_ADMITTED) {
@@ -102,7 +99,7 @@ static __always_inline bool mf_grq_arrive(struct mf_grq *q, struct mf_host *h,
 		return false;
 	}
 
-	mf_grq_insert(q, &path, node, value, deadline, mf_host_cost(h, node));
+	mf_grq_insert(q, &path, node, value, deadline, mf_cost_of(h, node));
 	for (;;) {
 		struct mf_node *victim;
 
@@ -123,7 +120,7 @@ static __always_inline bool mf_grq_arrive(struct mf_grq *q, struct mf_host *h,
 /* In these two the queue is not empty. */
 static __always_inline struct mf_node *mf_grq_take_head(struct mf_grq *q)
 {
-	struct mf_path path;
+	struct mf_path path MF_SCRATCH;
 
 	mf_plan_first(&q->plan, &path);
 	return mf_grq_take(q, &path);
@@ -131,7 +128,7 @@ static __always_inline struct mf_node *mf_grq_take_head(struct mf_grq *q)
 
 static __always_inline bool mf_grq_head_is_late(struct mf_grq *q, s64 now)
 {
-	struct mf_path path;
+	struct mf_path path MF_SCRATCH;
 
 	return mf_plan_is_late(&q->plan, now) && mf_plan_first(&q->plan, &path)->deadline < now;
 }

@@ -15,16 +15,13 @@
  *
  * A lazy queue flushes only under (2), so it keeps no marks. An eager one needs
  * them to know (1) without a scan. By (1) they follow from the contents alone,
- * so they can be worked out late, a bounded number of steps at a time.
+ * so they can be worked out at departure, a bounded number of steps at a time.
  */
 #ifndef MARKFLUSH_MARKFLUSH_H
 #define MARKFLUSH_MARKFLUSH_H
 
 #include <markflush/fifo.h>
 #include <markflush/score.h>
-
-/* An arrival makes two steps of marking on average; this stays ahead of that. */
-#define MF_ARRIVAL_STEPS	8
 
 /* A cheap packet's tag: the marks that it lacks, and above them how far back
  * the next cheap packet that lacks any stands. Its prev link leads there.
@@ -109,8 +106,10 @@ static inline void mf_marks_see_cheap(struct mf_marks *m, u64 cheap_out)
 	m->open_at = m->cheap_at;
 }
 
-/* Go through the packets not yet seen in order of arrival, and mark. */
-static inline void mf_mark_catch_up(struct mf_mark *q, u32 steps)
+/* Go through the packets not yet seen in order of arrival, and mark. A packet
+ * takes one step to be seen, and ends one step of spending at most.
+ */
+static inline void mf_mark_catch_up(struct mf_mark *q)
 {
 	struct mf_marks *m = &q->marks;
 
@@ -123,7 +122,7 @@ static inline void mf_mark_catch_up(struct mf_mark *q, u32 steps)
 		m->expensive = &q->expensive;
 	}
 
-	while (steps--) {
+	for (u32 steps = 2 * MF_BUDGET; steps; steps--) {
 		struct mf_node *next = m->expensive->next;
 
 		if (m->unspent && m->open_at > q->cheap_out) {
@@ -167,10 +166,18 @@ static __always_inline struct mf_node *mf_mark_head(struct mf_mark *q)
 	return mf_mark_head_is_expensive(q) ? q->expensive.next : q->cheap.next;
 }
 
+static __always_inline struct mf_node *mf_mark_take(struct mf_mark *q, bool expensive)
+{
+	struct mf_node *node = expensive ? mf_mark_pop_expensive(q) : mf_mark_pop_cheap(q);
+
+	mf_score_left(&q->score, &q->fill);
+	return node;
+}
+
 /* Take the head without sending it. */
 static __always_inline struct mf_node *mf_mark_take_head(struct mf_mark *q)
 {
-	return mf_mark_head_is_expensive(q) ? mf_mark_pop_expensive(q) : mf_mark_pop_cheap(q);
+	return mf_mark_take(q, mf_mark_head_is_expensive(q));
 }
 
 /* Take the packet that would be missed least: the oldest cheap one, else the
@@ -180,10 +187,8 @@ static inline struct mf_node *mf_mark_evict(struct mf_mark *q)
 {
 	struct mf_node *node = q->expensive.prev;
 
-	if (q->cheap.next)
-		return mf_mark_pop_cheap(q);
-	if (node == q->expensive.next)
-		return mf_mark_pop_expensive(q);
+	if (q->cheap.next || node == q->expensive.next)
+		return mf_mark_take(q, !q->cheap.next);
 
 	q->expensive.prev = node->prev;
 	node->prev->next = NULL;
@@ -217,21 +222,20 @@ static __always_inline bool mf_mark_arrive(struct mf_mark *q, struct mf_host *h,
 		q->cheap_in++;
 		mf_fifo_push(&q->cheap, node);
 	}
-	if (unlikely(q->eager))
-		mf_mark_catch_up(q, MF_ARRIVAL_STEPS);
 	return true;
 }
 
-/* Whether to flush. The head is cheap. */
+/* Whether to flush. The head is cheap, and an eager queue has seen it. */
 static __always_inline bool mf_mark_due(struct mf_mark *q)
 {
-	if (mf_mark_expensive(q) >= q->flush_from)
-		return true;
-	if (likely(!q->eager))
-		return false;
-	/* Each packet is seen once, and ends one spending step at most. */
-	mf_mark_catch_up(q, 2 * MF_BUDGET);
-	return !(*mf_host_tag(q->cheap.next) & MF_LACK_MASK);
+	return mf_mark_expensive(q) >= q->flush_from ||
+	       (q->eager && !(*mf_host_tag(q->cheap.next) & MF_LACK_MASK));
+}
+
+/* Whether the next departure does nothing but take the head. */
+static __always_inline bool mf_mark_is_calm(struct mf_mark *q)
+{
+	return !q->eager && (mf_mark_head_is_expensive(q) || !mf_mark_due(q));
 }
 
 /* Drop every cheap packet ahead of the head's marker, which (1) promises. The
@@ -258,14 +262,17 @@ static __always_inline void mf_mark_flush(struct mf_mark *q, struct mf_host *h)
 /* The queue is not empty. */
 static __always_inline struct mf_node *mf_mark_depart(struct mf_mark *q, struct mf_host *h)
 {
-	bool expensive = mf_mark_head_is_expensive(q);
+	bool expensive;
 
-	if (!expensive && mf_mark_due(q)) {
-		mf_mark_flush(q, h);
-		expensive = mf_mark_head_is_expensive(q);
+	if (!mf_mark_is_calm(q)) {
+		if (q->eager)
+			mf_mark_catch_up(q);
+		if (!mf_mark_head_is_expensive(q) && mf_mark_due(q))
+			mf_mark_flush(q, h);
 	}
+	expensive = mf_mark_head_is_expensive(q);
 	mf_score_send(&q->score, expensive);
-	return expensive ? mf_mark_pop_expensive(q) : mf_mark_pop_cheap(q);
+	return mf_mark_take(q, expensive);
 }
 
 static inline void mf_mark_purge(struct mf_mark *q, struct mf_host *h)

@@ -154,7 +154,7 @@ static __always_inline void mf_pg_append(struct mf_pg *q, struct mf_node *node, 
 /* Take the oldest packet of @value, of which there is one. */
 static __always_inline struct mf_node *mf_pg_take(struct mf_pg *q, u32 value)
 {
-	struct mf_branch *path[MF_VALUE_BITS], **up = path, *b = &q->root;
+	struct mf_branch *path[MF_VALUE_BITS] MF_SCRATCH, **up = path, *b = &q->root;
 	struct mf_node *node;
 
 	while (b->bit) {

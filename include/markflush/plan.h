@@ -6,6 +6,10 @@
  * on anything outside the subtree, so a change touches one path to the root,
  * and one walk down finds the foremost packet that would be late.
  *
+ * Most of the time no packet is anywhere near late. So a change only marks its
+ * path stale and lowers a cautious bound for the whole plan. The sums are done
+ * when that bound gives alarm, or after MF_PLAN_LAG changes.
+ *
  * There are no parent links: a walk records its path, and an update climbs it.
  */
 #ifndef MARKFLUSH_PLAN_H
@@ -15,6 +19,11 @@
 
 /* An AVL tree of MF_MAX_LIMIT + 1 packets is 28 high at most. */
 #define MF_PLAN_DEPTH	30
+
+#define MF_PLAN_LAG	256
+
+/* In a slot's @busy. Every slot above a stale one is stale. */
+#define MF_STALE	(-1)
 
 /* Above the longest `deadline`, and small enough that no sum overflows. */
 #define MF_COST_BITS	40
@@ -32,6 +41,10 @@ struct mf_slot {
 
 struct mf_plan {
 	struct mf_slot *root;
+	s64 busy;		/* exact */
+	s64 start_by;		/* never later than the truth */
+	u32 floor;		/* no packet is worth less */
+	u32 lag;		/* changes since the sums were done */
 	struct mf_slot none;	/* every missing child, which spares the tests for NULL */
 };
 
@@ -43,13 +56,19 @@ struct mf_path {
 
 static inline void mf_plan_init(struct mf_plan *plan)
 {
-	plan->none = (struct mf_slot){ .behind = &plan->none, .start_by = S64_MAX };
+	plan->none = (struct mf_slot){
+		.ahead = &plan->none, .behind = &plan->none, .start_by = S64_MAX,
+	};
 	plan->root = &plan->none;
+	plan->busy = 0;
+	plan->start_by = S64_MAX;
+	plan->floor = 0;
+	plan->lag = 0;
 }
 
-static __always_inline void mf_slot_set_cost(struct mf_slot *s, u64 cost)
+static __always_inline s64 mf_cost_of(const struct mf_host *h, struct mf_node *packet)
 {
-	s->cost = min_t(u64, cost, BIT_ULL(MF_COST_BITS) - 1);
+	return (s64)min_t(u64, mf_host_cost(h, packet), BIT_ULL(MF_COST_BITS) - 1);
 }
 
 static __always_inline void mf_slot_add_up(struct mf_slot *s)
@@ -64,7 +83,7 @@ static __always_inline void mf_slot_add_up(struct mf_slot *s)
 static __always_inline void mf_slot_refresh(struct mf_slot *s)
 {
 	s->height = max_t(u32, s->ahead->height, s->behind->height) + 1;
-	mf_slot_add_up(s);
+	s->busy = MF_STALE;
 }
 
 /* The two rotations leave the new top of the subtree to be refreshed. */
@@ -105,8 +124,33 @@ static __always_inline struct mf_slot *mf_slot_balance(struct mf_slot *s)
 	return s;
 }
 
+/* Do the sums of the stale slots, from the bottom up. */
+static inline void mf_plan_settle(struct mf_plan *plan)
+{
+	struct mf_slot *above[MF_PLAN_DEPTH] MF_SCRATCH, *s = plan->root;
+	u32 depth = 0;
+
+	for (;;) {
+		struct mf_slot *below = s->ahead->busy == MF_STALE ? s->ahead : s->behind;
+
+		if (below->busy == MF_STALE) {
+			above[depth++] = s;
+			s = below;
+			continue;
+		}
+		if (s->busy == MF_STALE)
+			mf_slot_add_up(s);
+		if (!depth)
+			break;
+		s = above[--depth];
+	}
+	plan->busy = s->busy;
+	plan->start_by = s->start_by;
+	plan->lag = 0;
+}
+
 /* Repair the slots above the end of @path. Heights settle long before the root. */
-static inline void mf_path_repair(struct mf_path *path)
+static __always_inline void mf_plan_repair(struct mf_plan *plan, struct mf_path *path)
 {
 	struct mf_slot ***link = path->end;
 
@@ -119,8 +163,10 @@ static inline void mf_path_repair(struct mf_path *path)
 		if (s->height == height)
 			break;
 	}
-	while (link != path->links)
-		mf_slot_add_up(**--link);
+	while (link != path->links && (**--link)->busy != MF_STALE)
+		(**link)->busy = MF_STALE;
+	if (unlikely(++plan->lag == MF_PLAN_LAG))
+		mf_plan_settle(plan);
 }
 
 static __always_inline struct mf_slot *mf_path_start(struct mf_path *path, struct mf_plan *plan)
@@ -154,9 +200,11 @@ static __always_inline struct mf_slot *mf_plan_last(struct mf_plan *plan, struct
 	return s;
 }
 
-static __always_inline bool mf_plan_is_late(const struct mf_plan *plan, s64 now)
+static __always_inline bool mf_plan_is_late(struct mf_plan *plan, s64 now)
 {
-	return plan->root->start_by < now;
+	if (plan->start_by < now && plan->lag)
+		mf_plan_settle(plan);
+	return plan->start_by < now;
 }
 
 /* The foremost packet that misses its deadline; mf_plan_is_late() holds. */
@@ -178,6 +226,19 @@ static inline struct mf_slot *mf_plan_first_late(struct mf_plan *plan, struct mf
 	}
 }
 
+/* Whether a new packet of @value would stand last. An empty plan may say no. */
+static __always_inline bool mf_plan_goes_last(struct mf_plan *plan, u32 value)
+{
+	struct mf_slot *last = plan->root;
+
+	if (value <= plan->floor)
+		return true;
+	while (last->behind != &plan->none)
+		last = last->behind;
+	plan->floor = last->value;
+	return value <= plan->floor;
+}
+
 /* Put @slot behind every packet that is worth as much or more. */
 static __always_inline void mf_plan_insert(struct mf_plan *plan, struct mf_path *path,
 					   struct mf_slot *slot)
@@ -193,7 +254,12 @@ static __always_inline void mf_plan_insert(struct mf_plan *plan, struct mf_path 
 	slot->busy = (s64)slot->cost;
 	slot->start_by = slot->deadline;
 	**path->end = slot;
-	mf_path_repair(path);
+
+	/* At worst it delays every other packet, and waits for them all. */
+	plan->start_by = min_t(s64, plan->start_by - slot->busy, slot->deadline - plan->busy);
+	plan->busy += slot->busy;
+	plan->floor = min_t(u32, plan->floor, value);
+	mf_plan_repair(plan, path);
 }
 
 /* Remove the packet at the end of @path. Returns the slot that falls free. */
@@ -201,6 +267,7 @@ static __always_inline struct mf_slot *mf_plan_remove(struct mf_plan *plan, stru
 {
 	struct mf_slot *s = **path->end;
 
+	plan->busy -= (s64)s->cost;
 	if (s->ahead != &plan->none && s->behind != &plan->none) {
 		/* The packet after it moves into its slot. */
 		struct mf_slot *hole = s;
@@ -214,38 +281,28 @@ static __always_inline struct mf_slot *mf_plan_remove(struct mf_plan *plan, stru
 		hole->packet = s->packet;
 	}
 	**path->end = s->ahead != &plan->none ? s->ahead : s->behind;
-	mf_path_repair(path);
+	mf_plan_repair(plan, path);
 	return s;
 }
 
 /* Ask again what each of the first @count packets costs. */
 static inline void mf_plan_recost(struct mf_plan *plan, const struct mf_host *h, u32 count)
 {
-	struct mf_slot *s, *done = &plan->none;
-	struct mf_path path;
+	struct mf_slot *above[MF_PLAN_DEPTH], *s = plan->root;
+	u32 depth = 0;
 
-	if (plan->root == &plan->none)
-		return;
-	s = mf_plan_first(plan, &path);
-	for (;;) {
-		/* Back from the packets ahead of s, or from those behind it. */
-		if (done == s->ahead && count) {
-			count--;
-			mf_slot_set_cost(s, mf_host_cost(h, s->packet));
-			if (s->behind != &plan->none) {
-				s = mf_path_follow(&path, &s->behind);
-				while (s->ahead != &plan->none)
-					s = mf_path_follow(&path, &s->ahead);
-				done = &plan->none;
-				continue;
-			}
+	while (count--) {
+		for (; s != &plan->none; s = s->ahead) {
+			s->busy = MF_STALE;
+			above[depth++] = s;
 		}
-		mf_slot_add_up(s);
-		if (path.end == path.links)
-			return;
-		done = s;
-		s = **--path.end;
+		if (!depth)
+			break;
+		s = above[--depth];
+		s->cost = mf_cost_of(h, s->packet);
+		s = s->behind;
 	}
+	mf_plan_settle(plan);
 }
 
 #endif

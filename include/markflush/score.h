@@ -33,10 +33,6 @@ static inline void mf_score_restart(struct mf_score *s, u32 len, u32 expensive)
 static __always_inline void mf_score_arrive(struct mf_score *s, const struct mf_fill *fill,
 					    bool expensive)
 {
-	if (!fill->len) {
-		s->tail_len = 0;
-		s->picky_len = 0;
-	}
 	if (s->tail_len < fill->room) {
 		s->tail_len++;
 		if (expensive)
@@ -56,8 +52,19 @@ static __always_inline void mf_score_send(struct mf_score *s, bool expensive)
 		s->delivered.expensive++;
 	else
 		s->delivered.cheap++;
-	s->tail_len -= !!s->tail_len;
-	s->picky_len -= !!s->picky_len;
+	/* Tail-drop never holds fewer than the real queue. */
+	s->tail_len--;
+	if (s->picky_len)
+		s->picky_len--;
+}
+
+/* After the real queue has sent or dropped a packet, other than for an arrival. */
+static __always_inline void mf_score_left(struct mf_score *s, const struct mf_fill *fill)
+{
+	if (unlikely(!fill->len)) {
+		s->tail_len = 0;
+		s->picky_len = 0;
+	}
 }
 
 static inline void mf_score_read(const struct mf_score *s, struct tc_mf_score_stats *out)

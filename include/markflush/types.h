@@ -16,6 +16,15 @@
 
 #include <uapi/markflush.h>
 
+/* For an array that is written before it is read. Hardened kernels would zero it
+ * for every packet.
+ */
+#if __has_attribute(__uninitialized__)
+#define MF_SCRATCH	__attribute__((__uninitialized__))
+#else
+#define MF_SCRATCH
+#endif
+
 #define MF_ONE		BIT_ULL(TC_MF_FRACTION_BITS)
 #define MF_MAX_VALUE	65535
 #define MF_MAX_LIMIT	1048576

@@ -33,7 +33,7 @@ static void test_long_flush(void)
 
 static void test_distant_marker(void)
 {
-	start(MF_MARKFLUSH, false, "limit 10000 r 0.0004 eager");
+	start(MF_MARKFLUSH, false, "limit 2501 r 0.0004");
 	offer(1, 1, 0);
 	offer(2500, 4, 0);
 	check(subject_dequeue(0, 0) == 2, "a head is flushed though its marker is beyond the scan");
@@ -43,13 +43,12 @@ static void test_late_marks(void)
 {
 	bool ok;
 
-	start(MF_MARKFLUSH, false, "limit 100000 r 1");
+	start(MF_MARKFLUSH, false, "limit 100000 r 1 eager");
 	offer(LONG, 1, 0);
 	offer(LONG, 4, 0);
-	subject_change("eager");
 	ok = subject_dequeue(0, 0) == 1;
 	check(ok && subject_dequeue(0, 0) > MF_BUDGET,
-	      "after a switch to eager the marks catch up within a few calls");
+	      "after a long burst the marks catch up within a few calls");
 }
 
 /* Many ticks, as a slow guest could not offer them all in half of one. */
