@@ -4,11 +4,12 @@
  */
 #include <markflush/config.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 #include "check.h"
 #include "model.h"
 
-#define OPERATIONS	110000
+#define OPERATIONS	"110000"	/* or MF_OPERATIONS from the environment */
 #define PICK(...)	pick((const u32[]){ __VA_ARGS__ }, \
 			     sizeof((const u32[]){ __VA_ARGS__ }) / sizeof(u32))
 
@@ -116,7 +117,7 @@ static bool step(struct race *race, u32 arrive_percent, u32 dear_percent)
 	u32 port = min_t(u32, between(0, members - 1), between(0, members - 1));
 	u32 found, wanted;
 
-	if (race->timed && chance(race->large ? 5 : 25))
+	if (race->timed && chance(race->large ? 3 : 10))
 		race->tick += chance(95) ? 1 : between(2, 12);
 	if (chance(arrive_percent)) {
 		struct arrival a = {
@@ -178,10 +179,11 @@ static u32 run_race(struct race *race)
 
 static void test_kind(enum mf_kind kind, enum tc_mf_policy policy, const char *name)
 {
+	u32 wanted = strtoul(getenv("MF_OPERATIONS") ?: OPERATIONS, NULL, 0);
 	u32 done = 0, more = 1, round = 0;
 	static struct race race;
 
-	for (; more && done < OPERATIONS; done += more) {
+	for (; more && done < wanted; done += more) {
 		race = (struct race){
 			.model.rules = {
 				.kind = kind, .policy = policy, .leaf = chance(25),
