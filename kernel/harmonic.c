@@ -121,7 +121,7 @@ static bool harmonic_trim(struct mf_port *port, u32 level)
 	sch_tree_lock(sch);
 	spin_lock(&pool->lock);
 	while ((overfull = mf_share_overfull(&pool->share)) &&
-	       port->queue.qlen > level && packets < MF_BUDGET) {
+	       port->queue.qlen > level && packets < MF_SMALL_BUDGET) {
 		struct sk_buff *skb = harmonic_take(sch);
 
 		packets++;

@@ -166,9 +166,9 @@ static inline void mf_host_purge(struct mf_host *h, struct mf_node *first, struc
 	rtnl_kfree_skbs(mf_skb(first), mf_skb(last));
 }
 
-static __always_inline bool mf_host_tired(const struct mf_host *h)
+static __always_inline u32 mf_host_dropped(const struct mf_host *h)
 {
-	return h->packets >= MF_BUDGET;
+	return h->packets;
 }
 
 static __always_inline bool mf_host_overdrawn(const struct mf_host *h)

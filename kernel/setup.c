@@ -62,7 +62,7 @@ static bool mf_shrink(struct mf_host *h, const u64 *opt)
 	struct mf_fill *fill = &q->policy.fill;
 
 	while (fill->len + q->lane_len > opt[TCA_MF_LIMIT] || q->memory > opt[TCA_MF_MEMLIMIT]) {
-		if (mf_host_tired(h)) {
+		if (h->packets >= MF_SMALL_BUDGET) {
 			fill->room = fill->len;
 			q->memlimit = q->memory;
 			return false;

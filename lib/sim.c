@@ -66,9 +66,9 @@ static inline void mf_host_purge(struct mf_host *h, struct mf_node *first, struc
 	mf_host_drop(h, last, MF_PURGED);
 }
 
-static __always_inline bool mf_host_tired(const struct mf_host *h)
+static __always_inline u32 mf_host_dropped(const struct mf_host *h)
 {
-	return h->dropped >= MF_BUDGET;
+	return h->dropped;
 }
 
 static __always_inline bool mf_host_overdrawn(const struct mf_host *h)

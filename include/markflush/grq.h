@@ -103,7 +103,7 @@ static __always_inline bool mf_grq_arrive(struct mf_grq *q, struct mf_host *h,
 	for (;;) {
 		struct mf_node *victim;
 
-		if (mf_plan_is_late(&q->plan, now) && !mf_host_tired(h)) {
+		if (mf_plan_is_late(&q->plan, now) && mf_host_dropped(h) < MF_SMALL_BUDGET) {
 			victim = mf_plan_first_late(&q->plan, &path, now)->packet;
 			cause = MF_EXPIRED;
 		} else if (kept && (q->fill.len > q->fill.room || mf_host_overdrawn(h))) {

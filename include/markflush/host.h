@@ -28,8 +28,8 @@ static __always_inline void mf_host_drop(struct mf_host *h, struct mf_node *node
 /* Takes back, at once, the packets from @first to @last along their next links. */
 static inline void mf_host_purge(struct mf_host *h, struct mf_node *first, struct mf_node *last);
 
-/* Whether this call has dropped MF_BUDGET packets. */
-static __always_inline bool mf_host_tired(const struct mf_host *h);
+/* How many packets this call has dropped. */
+static __always_inline u32 mf_host_dropped(const struct mf_host *h);
 
 /* Whether the packets held, the arrival among them, take too much memory. */
 static __always_inline bool mf_host_overdrawn(const struct mf_host *h);

@@ -250,7 +250,7 @@ static __always_inline void mf_mark_flush(struct mf_mark *q, struct mf_host *h)
 	do {
 		marker = marker->next;
 		while (q->cheap_out < *mf_host_tag(marker)) {
-			if (mf_host_tired(h))
+			if (mf_host_dropped(h) >= MF_BUDGET)
 				return;
 			mf_host_drop(h, mf_mark_pop_cheap(q), MF_FLUSHED);
 			lacking += (s64)MF_ONE;

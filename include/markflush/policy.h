@@ -120,8 +120,10 @@ static __always_inline bool mf_policy_head_is_late(enum mf_kind kind, union mf_p
 static __always_inline bool mf_policy_expire(enum mf_kind kind, union mf_policy *p,
 					     struct mf_host *h, s64 now, u32 keep)
 {
+	u32 budget = kind == MF_MARKFLUSH ? MF_BUDGET : MF_SMALL_BUDGET;
+
 	while (p->fill.len && mf_policy_head_is_late(kind, p, h, now)) {
-		if (p->fill.len <= keep || mf_host_tired(h))
+		if (p->fill.len <= keep || mf_host_dropped(h) >= budget)
 			return true;
 		mf_host_drop(h, mf_policy_take_head(kind, p), MF_EXPIRED);
 	}

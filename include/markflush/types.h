@@ -30,11 +30,12 @@
 #define MF_MAX_LIMIT	1048576
 #define MF_MAX_PORTS	65536
 
-/* The most packets that one call drops by choice, or visits in one scan. It
- * keeps a call under a millisecond at any limit. Up to this limit it is never
- * reached.
+/* The most packets that one call drops by choice, or visits in one scan. They
+ * keep a call under a millisecond at any limit, and are never reached in a queue
+ * that is no longer. Trees, and a change in any kind, get the small one.
  */
 #define MF_BUDGET	2048
+#define MF_SMALL_BUDGET	256
 
 /* A packet, to a policy. Both links are its own while it holds the packet. */
 struct mf_node {

@@ -58,14 +58,14 @@ static void offer_slowly(u32 count)
 		offer(1, 1, i / 100);
 }
 
-static void test_long_expiry(enum mf_kind kind, const char *words)
+static void test_long_expiry(enum mf_kind kind, u32 budget, const char *words)
 {
 	bool ok;
 
 	start(kind, true, words);
-	offer_slowly(LONG);
-	ok = subject_dequeue(0, 200) == MF_BUDGET + 1;
-	check(ok && subject_dequeue(0, 200) == LONG && !subject_len(),
+	offer_slowly(budget + 100);
+	ok = subject_dequeue(0, 200) == budget + 1;
+	check(ok && subject_dequeue(0, 200) == budget + 100 && !subject_len(),
 	      "%s, as a leaf: one late packet is sent for each budget, and the last", words);
 }
 
@@ -74,7 +74,8 @@ static void test_long_replan(void)
 	start(MF_GRQ, false, "limit 10000 deadline 100.5s");
 	offer_slowly(LONG);
 	offer(1, 1, 200);
-	check(subject_len() == LONG + 1 - MF_BUDGET, "an arrival in grq drops one budget of late packets");
+	check(subject_len() == LONG + 1 - MF_SMALL_BUDGET,
+	      "an arrival in grq drops one budget of late packets");
 
 	start(MF_GRQ, false, "limit 10000 deadline 900.5s");
 	offer_slowly(LONG);
@@ -82,7 +83,7 @@ static void test_long_replan(void)
 	offer(1, 1, 200);
 	check(subject_len() == LONG + 1, "a new drain rate at which all still fit drops none");
 	subject_change("drain 100bps");
-	offer(1, 1, 200);
+	offer(LONG / MF_SMALL_BUDGET, 1, 200);
 	check(subject_len() < 800, "a slower one drops those that no longer do");
 }
 
@@ -125,8 +126,8 @@ void test_budget(void)
 	test_long_flush();
 	test_distant_marker();
 	test_late_marks();
-	test_long_expiry(MF_MARKFLUSH, "limit 10000 delay 100.5s");
-	test_long_expiry(MF_GRQ, "limit 10000 deadline 100.5s");
+	test_long_expiry(MF_MARKFLUSH, MF_BUDGET, "limit 10000 delay 100.5s");
+	test_long_expiry(MF_GRQ, MF_SMALL_BUDGET, "limit 10000 deadline 100.5s");
 	test_long_replan();
 	test_endless_packet();
 	test_many_values();

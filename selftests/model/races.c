@@ -31,7 +31,9 @@ static u32 pick(const u32 *choices, size_t count)
 
 static void draw_rules(struct rules *r, const struct race *race)
 {
-	r->limit = race->large ? between(200, 1024) : chance(50) ? between(1, 8) : between(1, 60);
+	u32 largest = race->timed && r->kind != MF_MARKFLUSH ? MF_SMALL_BUDGET - 1 : 1024;
+
+	r->limit = race->large ? between(200, largest) : between(1, chance(50) ? 8 : 60);
 	r->memlimit = subject_memory_is_length && chance(20) ? between(2, 3 * r->limit + 2) * UNIT : 0;
 	r->eager = chance(50);
 	r->delay = race->timed && r->kind != MF_GRQ ? between(1, 30) : 0;

@@ -1,0 +1,171 @@
+# SPDX-License-Identifier: GPL-2.0
+"""What each qdisc delivers, beside the optimum: benefit.py FOLDER.
+
+This runs on the host. It makes the traces, has a guest play them slot by slot
+through the loaded qdiscs, and leaves benefit.svg in the folder.
+"""
+import json
+import pathlib
+import random
+import subprocess
+import sys
+import tempfile
+from typing import NamedTuple
+
+import arrivals
+import report
+import steps
+from arrivals import CHEAP, EXPENSIVE, LIMIT, Trace
+
+SIZE = 1000
+LOADS = (0.5, 0.75, 0.95, 1.1, 1.25, 1.5, 2.0)
+TRAFFIC = {"Poisson": arrivals.poisson, "bursty": arrivals.bursty,
+           "heavy-tailed": arrivals.heavy_tailed,
+           "worst-case": arrivals.worst_case}
+ADD = "qdisc add dev d0 root "
+
+
+def gred(share: float) -> list[str]:
+    """WRED on one queue, with the quickest average that tc allows: cheap
+    packets are refused from this share of the limit, expensive ones never."""
+    def virtual_queue(value: int, start: int) -> str:
+        return (f"qdisc change dev d0 root gred vq {value} prio 1"
+                f" limit {LIMIT * SIZE} min {start * SIZE}"
+                f" max {(start + 8) * SIZE} avpkt {SIZE} burst {start + 1}"
+                " probability 0.99 bandwidth 10gbit")
+    return [ADD + f"gred setup vqs {EXPENSIVE + 1} default {CHEAP} grio",
+            virtual_queue(CHEAP, int(share * LIMIT)),
+            virtual_queue(EXPENSIVE, LIMIT)]
+
+
+# Of several entries with one name, the best on each trace counts.
+QDISCS = [(name, [ADD + f"{name} limit {LIMIT}"])
+          for name in ("markflush", "markflush eager", "pgreedy", "pfifo",
+                       "pfifo_head_drop", "skbprio")
+          ] + [("gred", gred(share)) for share in (0.2, 0.4, 0.6, 0.8, 0.9)]
+
+
+class Result(NamedTuple):
+    share: float  # of the optimum
+    cheap_lost: float
+    expensive_lost: float
+    overtaken: float
+    delay: float  # the mean, in slots
+
+
+Results = dict[tuple[str, float], dict[str, Result]]
+
+
+class Stream:
+    """A trace as steps for the driver, and the slot and value of each step."""
+
+    def __init__(self, trace: Trace) -> None:
+        self.trace = trace
+        self.steps: Trace = []
+        slot = 0
+        for arrival in trace + [(trace[-1][0] + LIMIT, 0)]:
+            self.steps += [(s, 0) for s in range(slot, arrival[0])] + [arrival]
+            slot = arrival[0]
+
+    def encode(self) -> bytes:
+        return b"".join(steps.offer(value) for _, value in self.steps)
+
+    def optimum(self, csv: pathlib.Path) -> float:
+        csv.write_text("time,bytes,value\n" + "".join(
+            f"{slot / 1000:.3f},{SIZE},{value}\n"
+            for slot, value in self.trace))
+        best = json.loads(subprocess.check_output(
+            ["tools/markflush", "replay", csv, "--rate", "8mbit", "--limit",
+             str(LIMIT), "--slot", str(SIZE), "--json"]))["optimum"]
+        assert best["exact"]
+        return float(best["delivered"])
+
+    def judge(self, played: bytes, optimum: float) -> Result:
+        sent = {CHEAP: 0, EXPENSIVE: 0}
+        waited = overtaken = latest = 0
+        for (slot, _), source in zip(self.steps, steps.sent(played)):
+            if source:
+                came, value = self.steps[source - 1]
+                sent[value] += 1
+                waited += slot - came
+                overtaken += source < latest
+                latest = max(latest, source)
+        dear = sum(value == EXPENSIVE for _, value in self.trace)
+        count = sum(sent.values())
+        return Result(sum(v * n for v, n in sent.items()) / optimum,
+                      1 - sent[CHEAP] / (len(self.trace) - dear),
+                      1 - sent[EXPENSIVE] / dear, overtaken / count,
+                      waited / count)
+
+
+def measure(work: pathlib.Path) -> Results:
+    streams = {}
+    for name, make in TRAFFIC.items():
+        for load in LOADS:
+            random.seed(1)
+            streams[name, load] = Stream(make(load))
+    paths = [work / f"stream{s}" for s in range(len(streams))]
+    for path, stream in zip(paths, streams.values()):
+        path.write_bytes(stream.encode())
+    (work / "plan").write_text(json.dumps({
+        "limit": LIMIT, "size": SIZE, "streams": list(map(str, paths)),
+        "qdiscs": [commands for _, commands in QDISCS]}))
+    subprocess.run(["selftests/vm/run.sh", "--cpus", "1", "--output", work,
+                    "env", "PYTHONPATH=selftests/guest", "python3",
+                    "selftests/bench/play.py", work / "plan"], check=True)
+
+    results: Results = {}
+    for s, (case, stream) in enumerate(streams.items()):
+        optimum = stream.optimum(work / "trace.csv")
+        best = results[case] = {}
+        for q, (name, _) in enumerate(QDISCS):
+            found = stream.judge((work / f"{q}.{s}").read_bytes(), optimum)
+            best[name] = max(found, best.get(name, found))
+    return results
+
+
+def plot(results: Results, path: pathlib.Path) -> None:
+    script = [f"""set terminal svg size 920,660 background 'white' noenhanced
+        set multiplot layout 2,2 margins 0.08,0.98,0.16,0.95 spacing 0.07,0.13
+        set grid; set xrange [0.5:2]; set xlabel 'offered load / link rate'
+        set key at screen 0.5,0.04 center horizontal maxrows 2
+        set format y '%g%%'"""]
+    for traffic in TRAFFIC:
+        names = list(results[traffic, LOADS[0]])
+        script += [f"set title '{traffic}: value delivered / optimum'",
+                   "plot " + ", ".join(
+                       f"'-' with linespoints lw {3 if i == 0 else 1.3}"
+                       f" lt {i + 1 + (i > 3)} ps 0.7 title '{name}'"
+                       for i, name in enumerate(names))]
+        for name in names:
+            script += [f"{load} {100 * results[traffic, load][name].share}"
+                       for load in LOADS] + ["e"]
+        script.append("unset key")
+    path.write_bytes(subprocess.check_output(
+        "gnuplot", input="\n".join(script).encode()))
+
+
+def main() -> int:
+    folder = pathlib.Path(sys.argv[1]).resolve()
+    with tempfile.TemporaryDirectory(dir=folder) as work:
+        results = measure(pathlib.Path(work))
+    plot(results, folder / "benefit.svg")
+
+    for (traffic, load), found in results.items():
+        report.table(
+            f"{traffic} traffic at load {load}:",
+            ["qdisc", "of the optimum", "cheap lost", "expensive lost",
+             "out of order", "mean delay, slots"],
+            ([name, *(f"{share:.1%}" for share in result[:-1]),
+              f"{result.delay:.0f}"] for name, result in found.items()))
+    report.target("markflush's shortfall on heavy-tailed traffic, in percent",
+                  max(100 - 100 * results["heavy-tailed", load]["markflush"]
+                      .share for load in LOADS), 1)
+    calm = results["Poisson", 0.95]["markflush"]
+    report.target("markflush's loss on Poisson traffic at 95% load",
+                  calm.cheap_lost + calm.expensive_lost, 0)
+    return report.status()
+
+
+if __name__ == "__main__":
+    sys.exit(main())

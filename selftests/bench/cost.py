@@ -1,0 +1,194 @@
+# SPDX-License-Identifier: GPL-2.0
+"""What a packet costs in each qdisc: cost.py instructions|ns [PART]...
+
+Under the virtual clock a nanosecond is an instruction; under User-Mode Linux
+it is a real one. Figures are for each packet offered, and include the loop
+that drives the qdisc, which is the same for all.
+"""
+import random
+import sys
+from typing import Callable, NamedTuple
+
+import net
+import report
+import steps
+from driver import Driver
+
+UNIT = sys.argv[1]
+LIMITS = (256, 2560, 25600)
+PEERS = ("pfifo", "skbprio", "fq_codel", "cake")
+PORTS = (1, 16, 256, 4096)
+ROUND = 3000
+
+
+class Load(NamedTuple):
+    lead_in: bytes  # not timed
+    timed: bytes
+
+
+def two_values() -> int:
+    return 4 if random.randrange(3) == 0 else 1
+
+
+def many_values() -> int:
+    return random.randint(1, 63)
+
+
+def any_value() -> int:
+    return random.randint(1, 65535)
+
+
+def steady(value: Callable[[], int], per_slot: int, limit: int,
+           ports: int = 1) -> Load:
+    """Each slot offers so many packets to the ports in turn, and sends one."""
+    random.seed(1)
+    slots = max(ROUND, ports)
+    block = b"".join(
+        b"".join(steps.offer(value(), slot % ports) for _ in range(per_slot))
+        + steps.send(slot % ports) for slot in range(slots))
+    repeats = 2 * limit // slots + 1
+    return Load(block * repeats, block * (repeats + 1))
+
+
+def waves(values: list[int], limit: int) -> Load:
+    """The values arrive at once, and then the queue drains."""
+    wave = b"".join(map(steps.offer, values)) + steps.send() * limit
+    return Load(wave, wave * (ROUND // limit + 1))
+
+
+def hardest(kind: str, limit: int) -> tuple[str, Load]:
+    """The options and the traffic that make the most work for a policy."""
+    random.seed(1)
+    if kind == "markflush":
+        # Nearly every packet is marked, or marks two others, and is flushed.
+        return "eager", waves([1, 1, 4, 1, 4] * (limit // 5), limit)
+    if kind == "harmonic":
+        return "policy dt", steady(two_values, 1, limit)
+    # All values differ and no packet is refused, so the trees are deepest.
+    values = [any_value() for _ in range(ROUND)] * (limit // ROUND + 1)
+    if kind == "pgreedy":
+        return "eager beta 1000", waves(values[:limit], limit)
+    return "", waves(values[:limit], limit)
+
+
+def play(load: Load, limit: int, dev: str = "d0", ports: int = 1) -> float:
+    stream = bytearray(load.lead_in + load.timed)
+    return min(Driver(dev).play(stream, limit, len(load.lead_in) // steps.SIZE,
+                                ports)
+               for _ in range(1 if UNIT == "instructions" else 9))
+
+
+def cost(kind: str, limit: int, load: Load, options: str = "") -> float:
+    # cake has no packet limit; this much memory holds about as many.
+    size = f"memlimit {limit * 768}" if kind == "cake" else f"limit {limit}"
+    net.tc(f"qdisc add dev d0 root {kind} {size} {options}")
+    found = play(load, limit)
+    net.tc("qdisc del dev d0 root")
+    return found
+
+
+def show(title: str, columns: dict[str, dict[str, float]]) -> None:
+    """pfifo's own figure, and every other as its excess over that."""
+    kinds = next(iter(columns.values()))
+    report.table(f"{title}, in {UNIT}:", ["qdisc", *columns], (
+        [kind] + [f"{column[kind]:.0f}" if kind == "pfifo" else
+                  f"{column[kind] - column['pfifo']:+.0f}"
+                  for column in columns.values()] for kind in kinds))
+
+
+def compare(kinds: tuple[str, ...], limit: int,
+            load: Load) -> dict[str, float]:
+    return {kind: cost(kind, limit, load) for kind in kinds}
+
+
+def target(what: str, found: float, most: float) -> None:
+    """Native times are too noisy to judge by."""
+    if UNIT == "instructions":
+        report.target(what, found, most)
+
+
+def excess(column: dict[str, float], kind: str) -> float:
+    return column[kind] - column["pfifo"]
+
+
+def part_loads() -> None:
+    idle, two, many = (
+        compare(PEERS + net.KINDS, 256, steady(value, per_slot, 256))
+        for value, per_slot in ((two_values, 1), (two_values, 2),
+                                (many_values, 2)))
+    show("At limit 256", {"no backlog": idle, "twice the rate": two,
+                          "twice the rate, 63 values": many})
+    for kind, column, name, peer, factor in (
+            ("markflush", two, "", "skbprio", 2),
+            ("harmonic", two, "", "skbprio", 3),
+            ("pgreedy", two, "", "fq_codel", 1),
+            ("pgreedy", many, ", 63 values", "fq_codel", 2),
+            ("grq", two, "", "fq_codel", 2)):
+        target(f"{kind}{name} / {peer}",
+               excess(column, kind) / excess(two, peer), factor)
+
+
+def part_limits() -> None:
+    for name, value in (("2", two_values), ("63", many_values)):
+        columns = {f"limit {limit}": compare(PEERS + net.KINDS, limit,
+                                             steady(value, 2, limit))
+                   for limit in LIMITS}
+        show(f"Twice the rate, {name} values", columns)
+        first, *_, last = columns.values()
+        for kind in net.KINDS:
+            target(f"{kind} at 100 times the limit",
+                   excess(last, kind) / excess(first, kind),
+                   1.1 if kind in ("markflush", "harmonic") else 2)
+
+
+def part_hardest() -> None:
+    def row(kind: str) -> list[str]:
+        cells = [kind]
+        for limit in LIMITS:
+            options, load = hardest(kind, limit)
+            extra = (cost(kind, limit, load, options)
+                     - cost("pfifo", limit, load))
+            cells.append(f"{extra:+.0f}")
+        return cells
+    report.table(f"Each policy's hardest pattern, in {UNIT} above pfifo:",
+                 ["qdisc", *(f"limit {limit}" for limit in LIMITS)],
+                 map(row, net.KINDS))
+
+
+def part_features() -> None:
+    load = steady(two_values, 2, 256)
+    base = cost("pfifo", 256, load)
+    report.table(f"markflush at twice the rate, in {UNIT} above pfifo:",
+                 ["options", UNIT], (
+        (f"`{options}`", f"{cost('markflush', 256, load, options) - base:+.0f}")
+        for options in ("lazy", "eager", "value 4=4", "delay 1s",
+                        "rate 10tbit")))
+
+
+def part_ports() -> None:
+    limit = LIMITS[-1]
+    base = cost("pfifo", limit, steady(two_values, 2, limit))
+    found = {}
+    for joined, ports in zip((0,) + PORTS, PORTS):
+        net.ip(*(f"link add p{i} index {1000 + i} type dummy"
+                 for i in range(joined, ports)))
+        net.tc(*(f"qdisc add dev p{i} root harmonic pool 1 limit {limit}"
+                 for i in range(joined, ports)))
+        found[ports] = play(steady(two_values, 2, limit, ports), limit, "p0",
+                            ports) - base
+    report.table(f"harmonic at twice the rate, limit {limit}, in {UNIT} above"
+                 " pfifo:", ["ports", *PORTS],
+                 [[UNIT, *(f"{extra:+.0f}" for extra in found.values())]])
+    target("harmonic at 4096 ports", found[PORTS[-1]] / found[1], 1.1)
+
+
+def main() -> int:
+    net.dummy("d0", "")
+    for part in sys.argv[2:] or ("loads", "limits", "hardest", "features",
+                                 "ports"):
+        globals()["part_" + part]()
+    return report.status()
+
+
+if __name__ == "__main__":
+    sys.exit(main())

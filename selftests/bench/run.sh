@@ -1,0 +1,37 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Usage: run.sh [PART...]
+# Run the benchmarks, and leave each one's tables in build/bench/PART.md. The
+# exit status says whether every target was met.
+set -euo pipefail
+# shellcheck source=scripts/lib.sh
+. "$(dirname "$0")/../../scripts/lib.sh"
+cd "$TOP"
+
+out=build/bench
+python=(env PYTHONPATH=selftests/guest python3)
+counted=(selftests/vm/run.sh --clock virtual --timeout 3600 "${python[@]}")
+
+bench() {
+	case $1 in
+	instructions) "${counted[@]}" selftests/bench/cost.py instructions ;;
+	native) selftests/vm/uml.sh "${python[@]}" selftests/bench/cost.py ns ;;
+	longest) selftests/vm/uml.sh "${python[@]}" selftests/bench/longest.py ;;
+	contention) selftests/vm/run.sh "${python[@]}" selftests/bench/contention.py ;;
+	memory) selftests/vm/run.sh --cpus 1 "${python[@]}" selftests/bench/memory.py ;;
+	benefit) python3 -B selftests/bench/benefit.py $out ;;
+	tcp) "${counted[@]}" selftests/bench/tcp.py ;;
+	*) die "there is no benchmark named '$1'" ;;
+	esac
+}
+
+[ $# -gt 0 ] || set -- instructions native longest contention memory benefit tcp
+scripts/setup.sh build guest bench
+MAKEFLAGS='' make -s -j"$(nproc)" guest-programs
+mkdir -p $out
+failed=()
+for part; do
+	say "benchmark: $part"
+	bench "$part" | tee "$out/$part.md" || failed+=("$part")
+done
+[ ${#failed[@]} = 0 ] || die "failed, or missed a target: ${failed[*]}"
