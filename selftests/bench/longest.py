@@ -14,7 +14,7 @@ import report
 from driver import Driver
 
 LIMIT = 1 << 20
-BATCHES = LIMIT // 2048
+BATCHES = LIMIT // 256
 ROOMY = f"limit {LIMIT} memlimit 100gb"
 
 Scenario = Callable[[Driver], float]
@@ -36,7 +36,7 @@ def expiry(call: str, lateness: str) -> Scenario:
         change(lateness)
         time.sleep(0.1)
         step = queue.enqueue(1, 1) if call == "enqueue" else queue.dequeue()
-        assert step.qlen < LIMIT - 2000, "nothing expired"
+        assert step.qlen < LIMIT - 250, "nothing expired"
         return step.ns
     return scenario
 

@@ -4,6 +4,8 @@
 It is the growth of all that cannot be reclaimed, so it includes the core's
 struct Qdisc and what the allocator rounds up.
 """
+import glob
+import pathlib
 import re
 import sys
 import time
@@ -11,43 +13,41 @@ import time
 import net
 import report
 
-INSTANCES = 4096
+DEVICES = [f"d{i}" for i in range(2048)]
 LARGE = 1 << 20
 
 
 def pinned() -> int:
     time.sleep(2)  # qdiscs are freed after a grace period
+    for cache in glob.glob("/sys/kernel/slab/*/shrink"):
+        pathlib.Path(cache).write_text("1")
     net.sysctl("vm.stat_refresh", 1)
-    with open("/proc/meminfo") as file:
-        return 1024 * sum(map(int, re.findall(
-            r"(?:SUnreclaim|VmallocUsed|Percpu): +(\d+)", file.read())))
+    return 1024 * sum(map(int, re.findall(
+        r"(?:SUnreclaim|VmallocUsed|Percpu): +(\d+)",
+        pathlib.Path("/proc/meminfo").read_text())))
 
 
-def growth(*commands: str) -> int:
+def growth(devices: list[str], qdisc: str) -> int:
     before = pinned()
-    net.tc(*commands)
-    return pinned() - before
+    net.tc(*(f"qdisc add dev {dev} root {qdisc}" for dev in devices))
+    grown = pinned() - before
+    net.tc(*(f"qdisc del dev {dev} root" for dev in devices))
+    return grown
 
 
 def idle(kind: str) -> float:
-    """Under mq, one device carries all the instances. None is deleted, so that
-    the next kind finds no slab half empty."""
-    net.dummy(kind, f"numtxqueues {INSTANCES}")
-    net.tc(f"qdisc add dev {kind} root handle 1: mq")
-    held = growth(*(f"qdisc add dev {kind} parent 1:{i + 1:x} {kind}"
-                    for i in range(INSTANCES)))
-    return held / INSTANCES
+    grown = growth(DEVICES, kind)
+    assert grown > 0, "something else was freed meanwhile"
+    return grown / len(DEVICES)
 
 
 def per_packet(kind: str) -> float:
     """Nothing is allocated on arrival, so it is all set aside by `limit`."""
-    dev = net.dummy("big-" + kind, "")
-    pool = "pool 1" if kind == "harmonic" else ""
-    return growth(f"qdisc add dev {dev} root {kind} {pool} limit {LARGE}"
-                  ) / LARGE
+    return max(0, growth(DEVICES[:1], f"{kind} limit {LARGE}")) / LARGE
 
 
 def main() -> int:
+    net.ip(*(f"link add {dev} type dummy" for dev in DEVICES))
     found = {kind: (idle(kind), per_packet(kind)) for kind in net.KINDS}
     report.table("Memory, in bytes:", ["qdisc", "idle, at limit 256",
                                        "for each packet of limit"],

@@ -29,6 +29,8 @@ prepare() {
 
 	export TC_LIB_DIR=$MF_TOP/tc MF_MODULES=$MF_TOP/build/$MF_KERNEL
 	export PATH=$MF_TOP/tools:$PATH
+	# The virtual clock leaps whenever a program waits for a page from the host.
+	cat /usr/lib/*/lib[cm].so.6 /usr/sbin/tc "$TC_LIB_DIR/q_markflush.so" >/dev/null
 	insmod "$MF_MODULES/kernel/sch_markflush.ko" &&
 		insmod "$MF_MODULES/driver/mf_driver.ko"
 }
