@@ -125,7 +125,7 @@ def measure(work: pathlib.Path) -> Results:
 
 
 def plot(results: Results, path: pathlib.Path) -> None:
-    script = [f"""set terminal svg size 920,660 background 'white' noenhanced
+    script = ["""set terminal svg size 920,660 background 'white' noenhanced
         set multiplot layout 2,2 margins 0.08,0.98,0.16,0.95 spacing 0.07,0.13
         set grid; set xrange [0.5:2]; set xlabel 'offered load / link rate'
         set key at screen 0.5,0.04 center horizontal maxrows 2

@@ -158,11 +158,12 @@ def part_hardest() -> None:
 def part_features() -> None:
     load = steady(two_values, 2, 256)
     base = cost("pfifo", 256, load)
+    found = {options: cost("markflush", 256, load, options) - base
+             for options in ("lazy", "eager", "rate 10tbit", "value 4=4",
+                             "delay 1s")}
     report.table(f"markflush at twice the rate, in {UNIT} above pfifo:",
-                 ["options", UNIT], (
-        (f"`{options}`", f"{cost('markflush', 256, load, options) - base:+.0f}")
-        for options in ("lazy", "eager", "value 4=4", "delay 1s",
-                        "rate 10tbit")))
+                 ["options", *(f"`{options}`" for options in found)],
+                 [[UNIT, *(f"{extra:+.0f}" for extra in found.values())]])
 
 
 def part_ports() -> None:

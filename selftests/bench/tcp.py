@@ -15,6 +15,7 @@ SETTLE, SECONDS = 5, 20
 QDISCS = ("pfifo", "skbprio", "fq_codel", "markflush", "markflush eager")
 # Forwarding turns this into priority 4, and TCP's 0 into 0.
 UDP_DSCP = 6
+TCP_CONGESTION = 13
 
 
 class Download:
@@ -23,7 +24,7 @@ class Download:
             server = socket.create_server((router.RECEIVER, 0))
         with router.sender:
             self._out = socket.socket()
-        self._out.setsockopt(socket.IPPROTO_TCP, socket.TCP_CONGESTION,
+        self._out.setsockopt(socket.IPPROTO_TCP, TCP_CONGESTION,
                              congestion.encode())
         self._out.connect(server.getsockname())
         self._in, _ = server.accept()

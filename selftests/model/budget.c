@@ -118,7 +118,7 @@ static void test_endless_packet(void)
 	start(MF_GRQ, false, "drain 8bit deadline 1000s");
 	for (u32 id = 1; id <= 2; id++)
 		subject_enqueue(&(struct arrival){ id, 1, 1100, 0, 0 });
-	check(subject_len() == 1, "nothing is planned behind a packet that outlasts every deadline");
+	check(subject_len() == 1, "nothing is planned behind a packet that outlasts all deadlines");
 }
 
 void test_budget(void)

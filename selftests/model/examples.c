@@ -26,8 +26,11 @@ static void test_example(const struct example *e, const char *mode, const char *
 
 	snprintf(words, sizeof(words), "%s %s", e->words, mode);
 	subject_start(MF_MARKFLUSH, 1, false, words);
-	for (id = 1; e->arrivals[id - 1]; id++)
-		subject_enqueue(&(struct arrival){ id, e->arrivals[id - 1] == 'E' ? 4 : 1, 100, 0, 0 });
+	for (id = 1; e->arrivals[id - 1]; id++) {
+		u32 value = e->arrivals[id - 1] == 'E' ? 4 : 1;
+
+		subject_enqueue(&(struct arrival){ id, value, 100, 0, 0 });
+	}
 	for (size_t n = 0; n < sizeof(sent) - 1 && (id = subject_dequeue(0, 0)); n++)
 		sent[n] = (char)('0' + id - 1);
 	check(!strcmp(sent, wanted), "%s: of %s, %s are sent", words, e->arrivals, sent);
@@ -49,7 +52,8 @@ static void test_tuning(const struct tuning *t)
 	snprintf(words, sizeof(words), "alpha %g r auto", t->alpha);
 	subject_start(MF_MARKFLUSH, 1, false, words);
 	report = subject_report();
-	check(fabs(report.r - t->r) < 0.00005 && fabs(1 / report.board.guaranteed - t->bound) < 0.0001,
+	check(fabs(report.r - t->r) < 0.00005 &&
+	      fabs(1 / report.board.guaranteed - t->bound) < 0.0001,
 	      "alpha %g gives r %.4f and the bound %.4f", t->alpha, report.r,
 	      1 / report.board.guaranteed);
 }
@@ -75,7 +79,8 @@ static void test_pools(void)
 	check(saturate(1, "limit 1000 ports 65536") == 83,
 	      "one of 65536 ports gets limit / (1 + ln n), rounded up");
 	subject_start(MF_HARMONIC, 1, false, "limit 131072 policy dt alpha 32768");
-	check(subject_enqueue(&(struct arrival){ 1, 1, 100, 0, 0 }), "dt's threshold does not wrap at 2^32");
+	check(subject_enqueue(&(struct arrival){ 1, 1, 100, 0, 0 }),
+	      "dt's threshold does not wrap at 2^32");
 	check(saturate(1, "limit 100") == 100, "a pool's only port gets all of it");
 	/* The rule as published would take 119. */
 	check(saturate(2, "limit 100") == 100, "two ports cannot overfill the pool");

@@ -26,7 +26,8 @@ double best_in_order(const struct trace *t, u32 limit)
 		u32 best = t->count;
 
 		for (u32 i = 0; i < t->count; i++)
-			if (!tried[i] && (best == t->count || t->jobs[i].worth > t->jobs[best].worth))
+			if (!tried[i] &&
+			    (best == t->count || t->jobs[i].worth > t->jobs[best].worth))
 				best = i;
 		tried[best] = true;
 		chosen[best] = true;

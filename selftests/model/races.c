@@ -34,7 +34,8 @@ static void draw_rules(struct rules *r, const struct race *race)
 	u32 largest = race->timed && r->kind != MF_MARKFLUSH ? MF_SMALL_BUDGET - 1 : 1024;
 
 	r->limit = race->large ? between(200, largest) : between(1, chance(50) ? 8 : 60);
-	r->memlimit = subject_memory_is_length && chance(20) ? between(2, 3 * r->limit + 2) * UNIT : 0;
+	r->memlimit = subject_memory_is_length && chance(20) ?
+		      between(2, 3 * r->limit + 2) * UNIT : 0;
 	r->eager = chance(50);
 	r->delay = race->timed && r->kind != MF_GRQ ? between(1, 30) : 0;
 	r->r = PICK(0, 1000, 2000, 5000, 200, 500, 1216, 1500, between(1, 9999), 65535000);

@@ -7,7 +7,7 @@
 #include "offline.h"
 #include "subject.h"
 
-#define ROUNDING	1e-6
+#define ROUNDING	0.000001
 
 static struct trace trace;
 
@@ -29,8 +29,11 @@ static double play(enum mf_kind kind, const char *words, u32 pause)
 	for (u32 slot = 0; next < trace.count || subject_len(); slot++) {
 		u32 id;
 
-		for (; next < trace.count && trace.jobs[next].slot == slot; next++)
-			subject_enqueue(&(struct arrival){ next + 1, trace.jobs[next].value, 100, 0, slot });
+		for (; next < trace.count && trace.jobs[next].slot == slot; next++) {
+			struct arrival a = { next + 1, trace.jobs[next].value, 100, 0, slot };
+
+			subject_enqueue(&a);
+		}
 		id = subject_dequeue(0, slot);
 		delivered += id ? trace.jobs[id - 1].worth : 0;
 		for (u32 i = next; id && !subject_len() && i < trace.count; i++)
@@ -72,7 +75,8 @@ static void test_markflush_families(const char *mode)
 	add(limit - share - 1, 0, 1, 1);
 	add(share + 1, 0, 4, alpha);
 	found = ratio(MF_MARKFLUSH, limit, mode);
-	check(found <= bound && found > bound - 0.01, "markflush %s, flushing in vain: %.4f", mode, found);
+	check(found <= bound && found > bound - 0.01,
+	      "markflush %s, flushing in vain: %.4f", mode, found);
 
 	/* Cheap packets are sent, and then the expensive ones overflow. */
 	trace.count = 0;
@@ -81,7 +85,8 @@ static void test_markflush_families(const char *mode)
 		add(1, slot, 4, alpha);
 	add(limit, share, 4, alpha);
 	found = ratio(MF_MARKFLUSH, limit, mode);
-	check(found <= bound && found > bound - 0.01, "markflush %s, flushing too late: %.4f", mode, found);
+	check(found <= bound && found > bound - 0.01,
+	      "markflush %s, flushing too late: %.4f", mode, found);
 }
 
 /* The scoreboard sees no idle slot, so it takes every pause to be a long one. */
@@ -129,7 +134,8 @@ static void test_pgreedy_scenarios(double beta)
 	for (value = 4; value <= MF_MAX_VALUE; value = (u32)ceil(value * beta))
 		add(1, 0, value, value);
 	found = ratio(MF_PGREEDY, limit, words);
-	check(fabs(found - beta / (beta - 1)) < 0.01, "pgreedy %s, always preempting: %.4f", words, found);
+	check(fabs(found - beta / (beta - 1)) < 0.01,
+	      "pgreedy %s, always preempting: %.4f", words, found);
 
 	/* Each phase is worth just too little to preempt the one before. */
 	trace.count = 0;
@@ -141,7 +147,8 @@ static void test_pgreedy_scenarios(double beta)
 	}
 	add(limit, phases * limit, value, value);
 	found = ratio(MF_PGREEDY, limit, words);
-	check(fabs(found - (2 - 1 / beta)) < 0.015, "pgreedy %s, never preempting: %.4f", words, found);
+	check(fabs(found - (2 - 1 / beta)) < 0.015,
+	      "pgreedy %s, never preempting: %.4f", words, found);
 }
 
 static void test_pgreedy_traces(void)
@@ -155,7 +162,8 @@ static void test_pgreedy_traces(void)
 		draw_trace(limit, values, between(2, ARRAY_SIZE(values)), 0);
 		worst = fmax(worst, ratio(MF_PGREEDY, limit, "eager"));
 	}
-	check(worst > 1 && worst <= sqrt(3), "eager pgreedy stays within sqrt(3): %.4f at worst", worst);
+	check(worst > 1 && worst <= sqrt(3),
+	      "eager pgreedy stays within sqrt(3): %.4f at worst", worst);
 }
 
 static void test_grq_traces(void)
@@ -175,7 +183,8 @@ static void test_grq_traces(void)
 		for (trace.count = 0; trace.count < 10; slot += chance(35)) {
 			u32 i = between(0, 3);
 
-			trace.jobs[trace.count++] = (struct job){ slot, 20 + i, 20 + i, slot + lifetimes[i] };
+			add(1, slot, 20 + i, 20 + i);
+			trace.jobs[trace.count - 1].deadline = slot + lifetimes[i];
 		}
 		worst = fmax(worst, best_with_deadlines(&trace, limit) / play(MF_GRQ, words, 0));
 	}

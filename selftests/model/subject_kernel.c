@@ -41,8 +41,7 @@ static u64 now(void)
 /* One tc serves the whole run: starting one takes longer than a scenario. */
 static void start_tc(void)
 {
-	static char tc[] = "tc", json[] = "-j", stats[] = "-s", batch[] = "-batch", input[] = "-";
-	char *const argv[] = { tc, json, stats, batch, input, NULL };
+	char *const argv[] = { "tc", "-j", "-s", "-batch", "-", NULL };
 	posix_spawn_file_actions_t actions;
 	int in[2], out[2];
 
@@ -51,7 +50,7 @@ static void start_tc(void)
 	posix_spawn_file_actions_init(&actions);
 	posix_spawn_file_actions_adddup2(&actions, in[0], STDIN_FILENO);
 	posix_spawn_file_actions_adddup2(&actions, out[1], STDOUT_FILENO);
-	if (posix_spawnp(&tc_pid, tc, &actions, NULL, argv, environ))
+	if (posix_spawnp(&tc_pid, argv[0], &actions, NULL, argv, environ))
 		bail_out("cannot start tc");
 	posix_spawn_file_actions_destroy(&actions);
 	close(in[0]);
@@ -61,7 +60,7 @@ static void start_tc(void)
 }
 
 /* Waits for all earlier commands too, as tc stops at the first that fails. */
-static const char *show(u32 port)
+static const char *describe(u32 port)
 {
 	static size_t size;
 	static char *json;
@@ -107,7 +106,7 @@ void subject_start(enum mf_kind kind, u32 ports, bool leaf, const char *words)
 				port_count, "0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0");
 		fprintf(to_tc, "qdisc add dev d%u %s %s %s\n", port_count, place, kind_name, words);
 	}
-	show(0);
+	describe(0);
 	timed = kind == MF_GRQ || strstr(words, "delay");
 	epoch = now();
 }
@@ -115,7 +114,7 @@ void subject_start(enum mf_kind kind, u32 ports, bool leaf, const char *words)
 void subject_change(const char *words)
 {
 	fprintf(to_tc, "qdisc change dev d%u %s %s %s\n", port_count - 1, place, kind_name, words);
-	show(0);
+	describe(0);
 }
 
 void subject_stop(void)
@@ -184,7 +183,7 @@ struct report subject_report(void)
 	struct report report = {};
 
 	for (u32 port = 0; port < port_count; port++) {
-		const char *json = show(port);
+		const char *json = describe(port);
 
 		for (int cause = 0; cause < MF_CAUSES; cause++)
 			report.drops[cause] += (u64)number(json, causes[cause]);
