@@ -1,13 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <linux/if_arp.h>
 #include <linux/if_vlan.h>
-#include <net/dsfield.h>
 #include <net/ndisc.h>
 #include <net/pkt_cls.h>
 #include <net/sock.h>
 
 #include "classify.h"
-#include "queue.h"
 
 #define MF_MAX_VLAN_TAGS	8
 #define MF_ND_HOP_LIMIT		255
@@ -124,20 +122,6 @@ static u32 mf_read_headers(const struct sk_buff *skb, bool *control)
 	return ipv6_get_dsfield(header) >> 2;
 }
 
-static u32 mf_key(const struct mf_queue *q, const struct sk_buff *skb, u32 dscp)
-{
-	u32 mask = mf_opt(q, TCA_MF_MASK);
-
-	switch (mf_opt(q, TCA_MF_KEY)) {
-	case TC_MF_KEY_DSCP:
-		return dscp;
-	case TC_MF_KEY_FWMARK:
-		return (skb->mark & mask) >> __ffs(mask);
-	default:
-		return skb->priority;
-	}
-}
-
 /* Leaves *@deadline alone unless the socket set a time. TCP's stamps are its
  * own pacing, whatever the socket option says.
  */
@@ -188,7 +172,9 @@ int mf_classify(struct Qdisc *sch, struct sk_buff *skb, u64 now, struct mf_worth
 		worth->value = mf_value_of(&q->books->cfg, key);
 
 	if (q->kind == MF_GRQ) {
-		worth->deadline = (s64)(now + mf_deadline_of(&q->books->cfg, &q->timing->keys, key));
+		u64 lifetime = mf_deadline_of(&q->books->cfg, &q->timing->keys, key);
+
+		worth->deadline = (s64)(now + lifetime);
 		if (mf_opt(q, TCA_MF_TXTIME))
 			mf_read_txtime(skb, now, &worth->deadline);
 	}

@@ -8,7 +8,7 @@
 #ifndef MF_DATAPATH_H
 #define MF_DATAPATH_H
 
-#include "queue.h"
+#include "classify.h"
 
 /* Where no option needs the clock, one packet in this many of a value is timed. */
 #define MF_SAMPLE_EVERY	256
@@ -31,25 +31,21 @@ static __always_inline bool mf_packet_is_plain(struct Qdisc *sch, const struct s
 	       !skb_is_gso(skb) && !mf_backlog_too_large(sch->qstats.backlog);
 }
 
-/* For IPv4. A root keeps no tally of its victims, having nobody to tell. */
-static __always_inline int mf_enqueue_plain(struct sk_buff *skb, struct Qdisc *sch,
-					    struct sk_buff **to_free, enum mf_kind kind, bool root)
+static __always_inline bool mf_row_is_plain(enum mf_kind kind, const struct mf_queue *q,
+					    const struct sk_buff *skb, u32 row)
+{
+	return (kind == MF_GRQ || !mf_sample_due(&q->counts.rows[row])) &&
+	       q->memory + skb->truesize <= q->memlimit;
+}
+
+/* A root keeps no tally of its victims, having nobody to tell. */
+static __always_inline int mf_admit(enum mf_kind kind, bool root, struct sk_buff *skb,
+				    struct Qdisc *sch, struct sk_buff **to_free, u32 value, u32 row)
 {
 	struct mf_host h = { .sch = sch, .to_free = to_free, .plain = true };
 	struct mf_queue *q = qdisc_priv(sch);
 	s64 deadline = 0;
-	u32 value, row;
 	bool kept;
-
-	if (unlikely(!mf_packet_is_plain(sch, skb)))
-		return mf_enqueue_any(skb, sch, to_free);
-	/* A class id is no value, but it finds no row either. */
-	value = skb->priority + !skb->priority;
-	row = mf_row_guess(&q->counts, value);
-	if (unlikely(q->counts.rows[row].value != value ||
-		     (kind != MF_GRQ && mf_sample_due(&q->counts.rows[row])) ||
-		     q->memory + skb->truesize > q->memlimit))
-		return mf_enqueue_any(skb, sch, to_free);
 
 	if (kind == MF_GRQ) {
 		h.now = ktime_get_ns();
@@ -64,22 +60,39 @@ static __always_inline int mf_enqueue_plain(struct sk_buff *skb, struct Qdisc *s
 	return kept ? NET_XMIT_SUCCESS : NET_XMIT_DROP;
 }
 
-static noinline __maybe_unused int mf_enqueue_child(struct sk_buff *skb, struct Qdisc *sch,
+/* For IPv4 or IPv6, with any key, anywhere in a tree. */
+static noinline __maybe_unused int mf_enqueue_keyed(struct sk_buff *skb, struct Qdisc *sch,
 						    struct sk_buff **to_free, enum mf_kind kind)
 {
-	return mf_enqueue_plain(skb, sch, to_free, kind, false);
+	struct mf_queue *q = qdisc_priv(sch);
+	u32 value, row;
+
+	value = q->plain_in && mf_packet_is_plain(sch, skb) ? mf_quick_value(q, skb) : 0;
+	if (!value)
+		return mf_enqueue_any(skb, sch, to_free);
+	row = mf_row_guess(&q->counts, value);
+	if (unlikely(q->counts.rows[row].value != value))
+		row = mf_row_find(&q->counts, value);
+	if (unlikely(!mf_row_is_plain(kind, q, skb, row)))
+		return mf_enqueue_any(skb, sch, to_free);
+	return mf_admit(kind, false, skb, sch, to_free, value, row);
 }
 
+/* For IPv4 at a root, where the priority is the value. */
 static __always_inline int mf_enqueue(enum mf_kind kind, struct sk_buff *skb, struct Qdisc *sch,
 				      struct sk_buff **to_free)
 {
 	const struct mf_queue *q = qdisc_priv(sch);
+	u32 value, row;
 
-	if (likely((__force u16)skb->protocol == q->plain_root))
-		return mf_enqueue_plain(skb, sch, to_free, kind, true);
-	if (q->plain_in && skb->protocol == htons(ETH_P_IP))
-		return mf_enqueue_child(skb, sch, to_free, kind);
-	return mf_enqueue_any(skb, sch, to_free);
+	if (unlikely((__force u16)skb->protocol != q->plain_root || !mf_packet_is_plain(sch, skb)))
+		return mf_enqueue_keyed(skb, sch, to_free, kind);
+	/* A class id is no value, but it finds no row either. */
+	value = skb->priority + !skb->priority;
+	row = mf_row_guess(&q->counts, value);
+	if (unlikely(q->counts.rows[row].value != value || !mf_row_is_plain(kind, q, skb, row)))
+		return mf_enqueue_keyed(skb, sch, to_free, kind);
+	return mf_admit(kind, true, skb, sch, to_free, value, row);
 }
 
 /* Ends every dequeue that sends. @now is 0 if the clock has not been read. */

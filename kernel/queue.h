@@ -24,9 +24,9 @@ struct mf_timing {
 
 struct mf_queue {
 	u64 memory, memlimit;
-	u32 plain_root;		/* see mf_set_plain_in() */
-	bool plain_in;		/* no option makes work for an arrival */
-	bool plain_out;		/* nor for a departure, and @lane is empty */
+	u32 plain_root;		/* see mf_update_plain_in() */
+	bool plain_in;		/* no option but the key makes work for an arrival */
+	bool plain_out;		/* none for a departure, and @lane is empty */
 	bool lane_went_last;
 	bool always_cn;		/* see mf_report_arrival() */
 	enum mf_kind kind;
@@ -118,15 +118,20 @@ static __always_inline void mf_let_go(struct Qdisc *sch, struct sk_buff *skb)
 	sch->q.qlen--;
 }
 
-/* One comparison with a packet's protocol tells that it is IPv4, that no option
- * makes work, and that the qdisc is a root.
+/* One comparison with a packet's protocol tells that it is IPv4, that the
+ * qdisc is a root, and that the options in force leave its priority as its value.
  */
-static inline void mf_set_plain_in(struct Qdisc *sch, bool plain)
+static inline void mf_update_plain_in(struct Qdisc *sch)
 {
 	struct mf_queue *q = qdisc_priv(sch);
+	const struct mf_config *cfg = &q->books->cfg;
 
-	q->plain_in = plain;
-	q->plain_root = plain && sch->parent == TC_H_ROOT ? (__force u16)htons(ETH_P_IP) : U32_MAX;
+	q->plain_in = !q->delay && !cfg->opt[TCA_MF_TXTIME] &&
+		      !(q->kind == MF_GRQ && q->timing->keys.keys);
+	q->plain_root = U32_MAX;
+	if (q->plain_in && sch->parent == TC_H_ROOT && cfg->opt[TCA_MF_KEY] == TC_MF_KEY_PRIORITY &&
+	    !memchr_inv(cfg->values, 0, sizeof(cfg->values)))
+		q->plain_root = (__force u16)htons(ETH_P_IP);
 }
 
 static __always_inline void mf_update_plain_out(struct mf_queue *q)

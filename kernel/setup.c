@@ -77,7 +77,6 @@ static void mf_commit(struct mf_host *h, const struct mf_proposal *p, const stru
 {
 	struct mf_queue *q = qdisc_priv(h->sch);
 	const u64 *opt = p->cfg.opt;
-	bool plain;
 
 	if (g->blocks)
 		mf_spares_add(mf_policy_spares(q->kind, &q->policy), g->first, g->last, g->blocks);
@@ -89,18 +88,15 @@ static void mf_commit(struct mf_host *h, const struct mf_proposal *p, const stru
 	q->delay = opt[TCA_MF_DELAY];
 	mf_shaper_set(&q->shaper, opt[TCA_MF_RATE], opt[TCA_MF_OVERHEAD]);
 
-	plain = opt[TCA_MF_KEY] == TC_MF_KEY_PRIORITY && !q->delay && !opt[TCA_MF_TXTIME] &&
-		!memchr_inv(p->cfg.values, 0, sizeof(p->cfg.values));
 	if (q->kind == MF_GRQ) {
 		mf_rate_set(&q->timing->drain, opt[TCA_MF_DRAIN], opt[TCA_MF_OVERHEAD]);
 		mf_deadlines_apply(&q->timing->keys, &p->req);
-		plain &= !q->timing->keys.keys;
 	}
-	mf_set_plain_in(h->sch, plain);
-	mf_update_plain_out(q);
 
 	mf_policy_configure(q->kind, &q->policy, h, q->books->cfg.opt, opt);
 	q->books->cfg = p->cfg;
+	mf_update_plain_in(h->sch);
+	mf_update_plain_out(q);
 }
 
 /* The lock is let go between budgets, so a large queue shrinks without stalling

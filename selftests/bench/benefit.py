@@ -2,7 +2,7 @@
 """What each qdisc delivers, beside the optimum: benefit.py FOLDER.
 
 This runs on the host. It makes the traces, has a guest play them slot by slot
-through the loaded qdiscs, and leaves benefit.svg in the folder.
+through the loaded qdiscs, and leaves two plots in the folder.
 """
 import json
 import pathlib
@@ -124,22 +124,24 @@ def measure(work: pathlib.Path) -> Results:
     return results
 
 
-def plot(results: Results, path: pathlib.Path) -> None:
-    script = ["""set terminal svg size 920,660 background 'white' noenhanced
-        set multiplot layout 2,2 margins 0.08,0.98,0.16,0.95 spacing 0.07,0.13
+def plot(results: Results, path: pathlib.Path, title: str, field: str,
+         scale: float) -> None:
+    script = ["""set terminal svg size 920,760 background 'white' noenhanced
+        set multiplot layout 2,2 margins 0.08,0.98,0.17,0.94 spacing 0.07,0.15
         set grid; set xrange [0.5:2]; set xlabel 'offered load / link rate'
-        set key at screen 0.5,0.04 center horizontal maxrows 2
-        set format y '%g%%'"""]
+        set key at screen 0.5,0.04 center horizontal maxrows 2"""]
     for traffic in TRAFFIC:
         names = list(results[traffic, LOADS[0]])
-        script += [f"set title '{traffic}: value delivered / optimum'",
+        script += [f"set title '{traffic}: {title}'",
                    "plot " + ", ".join(
                        f"'-' with linespoints lw {3 if i == 0 else 1.3}"
                        f" lt {i + 1 + (i > 3)} ps 0.7 title '{name}'"
                        for i, name in enumerate(names))]
         for name in names:
-            script += [f"{load} {100 * results[traffic, load][name].share}"
-                       for load in LOADS] + ["e"]
+            for load in LOADS:
+                found = getattr(results[traffic, load][name], field)
+                script.append(f"{load} {scale * found}")
+            script.append("e")
         script.append("unset key")
     path.write_bytes(subprocess.check_output(
         "gnuplot", input="\n".join(script).encode()))
@@ -149,7 +151,8 @@ def main() -> int:
     folder = pathlib.Path(sys.argv[1]).resolve()
     with tempfile.TemporaryDirectory(dir=folder) as work:
         results = measure(pathlib.Path(work))
-    plot(results, folder / "benefit.svg")
+    plot(results, folder / "value.svg", "value, % of optimum", "share", 100)
+    plot(results, folder / "delay.svg", "mean delay in slots", "delay", 1)
 
     for (traffic, load), found in results.items():
         report.table(
