@@ -106,7 +106,7 @@ static void print_walk(const struct question *q, const struct walk *walk)
 void answer_text(const struct question *q, const struct worst_case *worst)
 {
 	printf("Worst case of %s: %.4f\n", q->qdisc.name, ratio_of(worst));
-	printf("That is optimum / delivered = %lld / %lld, exactly, over all arrivals (%u states).\n",
+	printf("That is optimum / delivered = %lld / %lld, over all arrivals (%u states).\n",
 	       worst->cycle.optimum, worst->cycle.delivered, worst->states);
 	if (has_bound(q))
 		printf("The proven bound for any limit is %.4f.\n", bound_of(q));

@@ -4,10 +4,15 @@
 #define MAX_DIGITS	1000000000000000000ULL
 #define MAX_EXPONENT	1000
 
-/* Besides blanks: a no-break space in Latin-1 or UTF-8, and DOS's end of file. */
-static bool is_padding(char c, char separator)
+static bool is_digit(char c)
 {
-	if (likely(c > ' ' && c <= '~') || c == separator)
+	return c >= '0' && c <= '9';
+}
+
+/* Besides blanks: a no-break space in Latin-1 or UTF-8, and DOS's end of file. */
+static bool is_padding(char c, int separator)
+{
+	if (c == separator)
 		return false;
 	return c == ' ' || c == '\t' || c == '\xa0' || c == '\xc2' || c == '\x1a';
 }
@@ -18,7 +23,7 @@ static char *take_cell(char **rest, char separator)
 	char *from = *rest, *cell, *to;
 	bool quoted = false;
 
-	while (is_padding(*from, separator == ' ' ? '\0' : separator))
+	while (is_padding(*from, separator == ' ' ? 0 : separator))
 		from++;
 	cell = from;
 	for (to = cell; *from && (quoted || *from != separator); from++) {
@@ -34,6 +39,20 @@ static char *take_cell(char **rest, char separator)
 	return quoted ? NULL : cell;
 }
 
+/* The same for a bare number, which nearly every cell is; else NULL. */
+static char *take_number(char **rest, char separator)
+{
+	char *cell = *rest, *end = cell;
+
+	while (is_digit(*end) || *end == '.')
+		end++;
+	if (end == cell || (*end && *end != separator))
+		return NULL;
+	*rest = *end ? end + 1 : NULL;
+	*end = '\0';
+	return cell;
+}
+
 int cells_split(char *line, char separator, char *cells[MAX_CELLS])
 {
 	int count = 0;
@@ -41,7 +60,7 @@ int cells_split(char *line, char separator, char *cells[MAX_CELLS])
 	for (int i = 0; line; i++) {
 		if (i == MAX_CELLS - 1)
 			separator = '\0';
-		cells[i] = take_cell(&line, separator);
+		cells[i] = take_number(&line, separator) ?: take_cell(&line, separator);
 		if (!cells[i])
 			return -1;
 		if (*cells[i])
@@ -50,20 +69,16 @@ int cells_split(char *line, char separator, char *cells[MAX_CELLS])
 	return count;
 }
 
-static bool is_digit(char c)
-{
-	return c >= '0' && c <= '9';
-}
-
 /* Digits beyond the nineteenth count for nothing but their place. */
 static const char *parse_digits(const char *text, struct decimal *number)
 {
-	for (; is_digit(*text); text++) {
-		if (number->digits < MAX_DIGITS)
-			number->digits = 10 * number->digits + (*text - '0');
-		else
-			number->exponent++;
-	}
+	u64 digits = number->digits;
+
+	for (; is_digit(*text) && digits < MAX_DIGITS; text++)
+		digits = 10 * digits + (*text - '0');
+	number->digits = digits;
+	for (; is_digit(*text); text++)
+		number->exponent++;
 	return text;
 }
 
@@ -98,6 +113,12 @@ bool decimal_parse(const char *text, struct decimal *number)
 	if (end - start == !!number->mark)
 		return false;
 	return !*end || ((*end == 'e' || *end == 'E') && parse_exponent(end + 1, number));
+}
+
+bool decimal_may_be_grouped(const struct decimal *number)
+{
+	return number->places == 3 && number->exponent == -3 && number->digits >= 1000 &&
+	       number->digits < 1000000;
 }
 
 bool decimal_round(const struct decimal *number, int shift, s64 *whole, bool *exact)

@@ -25,6 +25,9 @@ int cells_split(char *line, char separator, char *cells[MAX_CELLS]);
 /* With a point or a comma, and perhaps an exponent. */
 bool decimal_parse(const char *text, struct decimal *number);
 
+/* Whether its mark could as well separate the thousands, as in 1,500. */
+bool decimal_may_be_grouped(const struct decimal *number);
+
 /* @number x 10^@shift, to the nearest whole number. Returns false on overflow. */
 bool decimal_round(const struct decimal *number, int shift, s64 *whole, bool *exact);
 

@@ -15,8 +15,8 @@ int worst_main(int argc, char **argv);
 int watch_main(int argc, char **argv);
 
 /* Both print one line and exit: for a job that failed, and for a wrong command. */
-_Noreturn __printf(1, 2) void die(const char *fmt, ...);
-_Noreturn __printf(1, 2) void die_usage(const char *fmt, ...);
+__noreturn __printf(1, 2) void die(const char *fmt, ...);
+__noreturn __printf(1, 2) void die_usage(const char *fmt, ...);
 
 /* These do not return if memory is short. New memory from zalloc() is zeroed. */
 void *zalloc(size_t count, size_t size);

@@ -45,13 +45,17 @@ static bool read_time(struct csv_reader *r, enum column column, s64 *ns)
 		return refuse(r, column, "is not a plain number, such as 1.25");
 	if (number.mark && r->mark && number.mark != r->mark)
 		return refuse(r, column, "has another decimal mark than the times before it");
+	if (!r->mark && number.mark == r->header.separator && decimal_may_be_grouped(&number))
+		return refuse(r, column,
+			      "may have a thousands separator; use a decimal point only");
 	if (number.mark)
 		r->mark = number.mark;
 	return decimal_round(&number, r->header.shift[column], ns, &exact) ||
-	       refuse(r, column, "is too large; if it is not in seconds, name its unit, as in time_ns");
+	       refuse(r, column,
+		      "is too large; if it is not in seconds, name its unit, as in time_ns");
 }
 
-static bool read_whole(struct csv_reader *r, enum column column, u32 min, u32 max, u32 *out)
+static bool read_decimal(struct csv_reader *r, enum column column, u32 min, u32 max, u32 *out)
 {
 	struct decimal number;
 	char why[80];
@@ -59,9 +63,9 @@ static bool read_whole(struct csv_reader *r, enum column column, u32 min, u32 ma
 	s64 whole;
 
 	if (decimal_parse(cell_of(r, column), &number)) {
-		if (number.exponent == -3 && number.places == 3 && number.digits < 1000000 &&
-		    number.digits >= 1000)
-			return refuse(r, column, "may have a thousands separator; write digits only");
+		if (decimal_may_be_grouped(&number))
+			return refuse(r, column,
+				      "may have a thousands separator; write digits only");
 		if (decimal_round(&number, 0, &whole, &exact) && exact && whole >= min &&
 		    whole <= max) {
 			*out = whole;
@@ -70,6 +74,18 @@ static bool read_whole(struct csv_reader *r, enum column column, u32 min, u32 ma
 	}
 	snprintf(why, sizeof(why), "is not a whole number from %u to %u", min, max);
 	return refuse(r, column, why);
+}
+
+/* A short cut for bare digits. */
+static __always_inline bool read_whole(struct csv_reader *r, enum column column, u32 min, u32 max,
+				       u32 *out)
+{
+	const char *text = cell_of(r, column), *end = text;
+
+	for (*out = 0; *end >= '0' && *end <= '9' && *out <= max; end++)
+		*out = 10 * *out + (*end - '0');
+	return (end > text && !*end && *out >= min && *out <= max) ||
+	       read_decimal(r, column, min, max, out);
 }
 
 static bool read_key(struct csv_reader *r, u32 *key)
@@ -92,7 +108,8 @@ static bool read_deadline(struct csv_reader *r, struct arrival *arrival)
 	if (!read_time(r, COLUMN_DEADLINE, &deadline))
 		return false;
 	if (deadline < arrival->time)
-		return refuse(r, COLUMN_DEADLINE, "is before the arrival; both are times on one clock");
+		return refuse(r, COLUMN_DEADLINE,
+			      "is before the arrival; both are times on one clock");
 	arrival->deadline = (s64)min_t(u64, (u64)deadline - (u64)arrival->time, TRACE_MAX_TIME);
 	return true;
 }
@@ -106,11 +123,18 @@ static bool read_port(struct trace *trace, u32 *port)
 		return false;
 	if (!r->ports[label]) {
 		if (trace->ports == TRACE_MAX_PORTS)
-			return refuse(r, COLUMN_PORT, "is one too many: a trace has 256 output ports at most");
+			return refuse(r, COLUMN_PORT,
+				      "is one too many: a trace has 256 output ports at most");
 		r->ports[label] = ++trace->ports;
 	}
 	*port = r->ports[label] - 1;
 	return true;
+}
+
+/* But #N/A and its like are a spreadsheet's errors, in rows that must not vanish. */
+static bool is_comment(const char *line)
+{
+	return line[0] == '#' && (line[1] < 'A' || line[1] > 'Z');
 }
 
 static bool next_row(struct csv_reader *r)
@@ -121,13 +145,14 @@ static bool next_row(struct csv_reader *r)
 		r->pending = NULL;
 		if (!line)
 			return false;
-		r->count = *line == '#' ? 0 : cells_split(line, r->header.separator, r->cells);
+		r->count = is_comment(line) ? 0 : cells_split(line, r->header.separator, r->cells);
 	} while (!r->count);
 
 	if (r->count < 0)
 		return input_fail(r->lines.in, "line %llu: a quote is not closed", r->lines.number);
 	if (r->count > r->header.width)
-		return input_fail(r->lines.in, "line %llu: %d cells under %d columns; a comma in a number needs quotes",
+		return input_fail(r->lines.in,
+				  "line %llu: %d cells under %d columns; a comma in a number needs quotes",
 				  r->lines.number, r->count, r->header.width);
 	return true;
 }

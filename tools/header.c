@@ -142,7 +142,8 @@ static int read_best(struct header *best, const char *line)
 static bool check(struct lines *lines, const struct header *header)
 {
 	if (header->odd_unit != ABSENT)
-		return input_fail(lines->in, "line %llu: the unit of \"%s\" must be s, ms, us or ns",
+		return input_fail(lines->in,
+				  "line %llu: the unit of \"%s\" must be s, ms, us or ns",
 				  lines->number, column_name(header->odd_unit));
 	if (header->twice != ABSENT)
 		return input_fail(lines->in, "line %llu: two columns give \"%s\"", lines->number,
@@ -174,6 +175,7 @@ bool header_find(struct lines *lines, struct header *header, char **row)
 			likeliest = lines->number;
 		}
 	}
-	return input_fail(lines->in, "line %llu: no column \"%s\"; a CSV trace needs a header with time, bytes and value",
+	return input_fail(lines->in,
+			  "line %llu: no column \"%s\"; a CSV trace needs a header with time, bytes and value",
 			  likeliest ?: 1, column_name(missing));
 }

@@ -76,7 +76,8 @@ char *lines_next(struct lines *lines)
 		if (lines->text[lines->start + len])
 			return take_line(lines, len);
 		if (lines->start + len < lines->end) {
-			input_fail(lines->in, "line %llu has a zero byte: this is not CSV, pcap or pcapng",
+			input_fail(lines->in,
+				   "line %llu has a zero byte: this is not CSV, pcap or pcapng",
 				   lines->number + 1);
 			return NULL;
 		}

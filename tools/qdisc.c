@@ -36,8 +36,8 @@ static void find_kind(struct qdisc *qdisc, const char *name)
 			return;
 		}
 	}
-	die_usage("unknown qdisc \"%s\"; there are markflush, pgreedy, grq, harmonic, pfifo, head-drop and priority",
-		  name);
+	die_usage("unknown qdisc \"%s\"; there are %s",
+		  name, "markflush, pgreedy, grq, harmonic, pfifo, head-drop and priority");
 }
 
 void qdisc_parse(struct qdisc *qdisc, const char *line)

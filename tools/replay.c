@@ -32,6 +32,7 @@ static const char help[] =
 "  --ports N          how many ports share the buffer (default: those in FILE)\n"
 "  --json             print JSON\n"
 "  --svg OUT          plot backlog and loss over time into the file OUT\n"
+"  --sends OUT        list each packet sent, and when, in the CSV file OUT\n"
 "\n"
 "Examples:\n"
 "  markflush replay wan.pcap --rate 20mbit --filter 'src net 192.0.2.0/24'\n"
@@ -51,6 +52,7 @@ static const struct option options[] = {
 	{ "ports", required_argument, NULL, 'p' },
 	{ "json", no_argument, NULL, 'j' },
 	{ "svg", required_argument, NULL, 's' },
+	{ "sends", required_argument, NULL, 'e' },
 	{ "help", no_argument, NULL, 'h' },
 	{}
 };
@@ -60,7 +62,7 @@ struct replay {
 	struct qdisc link;	/* the options that are also a qdisc's words */
 	u32 asked_count;
 	struct qdisc asked[MAX_QDISCS - BASELINES];
-	const char *filter, *svg;
+	const char *filter, *svg, *sends;
 	bool json, no_baselines;
 };
 
@@ -68,7 +70,7 @@ struct replay {
 static void take_word(struct replay *r, char *word, u32 attr)
 {
 	struct tc_mf_values *values = &r->setup.values;
-	char *words[] = { word, optarg };
+	char *const words[] = { word, optarg };
 	struct mf_request req;
 	struct mf_error err;
 
@@ -120,6 +122,9 @@ static void take_option(struct replay *r, int option)
 	case 's':
 		r->svg = optarg;
 		break;
+	case 'e':
+		r->sends = optarg;
+		break;
 	case 'b':
 		r->no_baselines = true;
 		break;
@@ -145,11 +150,13 @@ static u64 common_option(struct replay *r, u32 attr, bool may_differ)
 	return r->link.req.opt[attr];
 }
 
-static bool same_file(const char *a, const char *b)
+static void spare_input(const char *output, const char *input)
 {
-	struct stat x, y;
+	struct stat out, in;
 
-	return !stat(a, &x) && !stat(b, &y) && x.st_dev == y.st_dev && x.st_ino == y.st_ino;
+	if (output && !stat(output, &out) && !stat(input, &in) && out.st_dev == in.st_dev &&
+	    out.st_ino == in.st_ino)
+		die_usage("%s is the input, and would be overwritten", output);
 }
 
 static void parse_command(struct replay *r, int argc, char **argv)
@@ -167,8 +174,8 @@ static void parse_command(struct replay *r, int argc, char **argv)
 	setup->rate = common_option(r, TCA_MF_RATE, false);
 	if (!setup->rate)
 		die_usage("replay needs the rate of the link, such as --rate 10mbit");
-	if (r->svg && same_file(r->svg, setup->file))
-		die_usage("--svg would overwrite %s", setup->file);
+	spare_input(r->svg, setup->file);
+	spare_input(r->sends, setup->file);
 }
 
 static void choose_qdiscs(struct replay *r)
@@ -271,6 +278,7 @@ static void report(const struct replay *r, struct trial *trial, const struct tra
 int replay_main(int argc, char **argv)
 {
 	static struct replay r;
+	FILE *sends = NULL;
 	struct trial *trial;
 	struct trace trace;
 
@@ -281,9 +289,15 @@ int replay_main(int argc, char **argv)
 	choose_qdiscs(&r);
 
 	trial = trial_new(&r.setup, trace.key);
+	if (r.sends) {
+		sends = output_open(r.sends);
+		trial_log(trial, sends);
+	}
 	play(trial, &trace);
 	check_input(&r, &trace);
 	trial_finish(trial);
+	if (sends)
+		output_close(sends, r.sends);
 	report(&r, trial, &trace);
 	trial_free(trial);
 	trace_close(&trace);

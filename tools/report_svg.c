@@ -33,10 +33,11 @@ struct panel {
 	int left, top;
 };
 
-static void text(const struct plot *plot, double x, double y, const char *style, const char *s)
+static void put_text(const struct plot *plot, double x, double y, const char *style,
+		     const char *text)
 {
 	fprintf(plot->out, "<text x='%.1f' y='%.1f' %s>", x, y, style);
-	escape_xml(plot->out, s);
+	escape_xml(plot->out, text);
 	fputs("</text>\n", plot->out);
 }
 
@@ -76,14 +77,14 @@ static void draw_axes(const struct plot *plot, struct panel panel, u32 top, cons
 		fprintf(plot->out, "<path d='M%d %.1fh%d' stroke='#ddd'/>\n", panel.left, y,
 			PANEL_WIDTH);
 		snprintf(label, sizeof(label), "%.10g%s", top * half / 2.0, unit);
-		text(plot, panel.left - 6, y + 4, "text-anchor='end' fill='#555'", label);
+		put_text(plot, panel.left - 6, y + 4, "text-anchor='end' fill='#555'", label);
 	}
 	for (u64 ns = 0; (double)ns <= span_of(plot); ns += step) {
 		double x = panel.left + PANEL_WIDTH * (double)ns / span_of(plot);
 
 		fprintf(plot->out, "<path d='M%.1f %.1fv4' stroke='#888'/>\n", x, y_of(panel, 0));
-		text(plot, x, y_of(panel, 0) + 17, "text-anchor='middle' fill='#555'",
-		     human_time((double)ns).s);
+		put_text(plot, x, y_of(panel, 0) + 17, "text-anchor='middle' fill='#555'",
+			 human_time((double)ns).s);
 	}
 }
 
@@ -123,8 +124,9 @@ static void draw_run(const struct plot *plot, const struct run *run, int top)
 	snprintf(summary, sizeof(summary), "delivers %s of the value, %s out of order",
 		 human_share((double)t->value, (double)plot->trial->value).s,
 		 human_share((double)t->reordered, (double)t->sent).s);
-	text(plot, BACKLOG_LEFT, top + 14, "font-weight='bold' font-size='13'", run->qdisc.name);
-	text(plot, LOSS_LEFT + PANEL_WIDTH, top + 14, "text-anchor='end'", summary);
+	put_text(plot, BACKLOG_LEFT, top + 14, "font-weight='bold' font-size='13'",
+		 run->qdisc.name);
+	put_text(plot, LOSS_LEFT + PANEL_WIDTH, top + 14, "text-anchor='end'", summary);
 
 	draw_backlog(plot, (struct panel){ BACKLOG_LEFT, loss.top }, &run->history->backlog);
 	draw_axes(plot, loss, 100, "%");
@@ -146,7 +148,7 @@ static void draw_legend(const struct plot *plot)
 			 class->worth);
 		fprintf(plot->out, "<path d='M%d 100h18' stroke='%s' stroke-width='3'/>\n", x,
 			colours[place]);
-		text(plot, x + 23, 104, "", label);
+		put_text(plot, x + 23, 104, "", label);
 	}
 }
 
@@ -155,15 +157,15 @@ static void draw_heading(const struct plot *plot)
 	const struct trial *trial = plot->trial;
 	char line[200];
 
-	text(plot, BACKLOG_LEFT, 28, "font-size='17' font-weight='bold'", trial->setup->file);
+	put_text(plot, BACKLOG_LEFT, 28, "font-size='17' font-weight='bold'", trial->setup->file);
 	snprintf(line, sizeof(line), "%llu packets into a link of %s. Each step is %s.",
 		 trial->packets, human_rate(8 * (double)trial->setup->rate).s,
 		 human_time(span_of(plot) / plot->bins).s);
-	text(plot, BACKLOG_LEFT, 48, "fill='#555'", line);
-	text(plot, BACKLOG_LEFT, 80, "font-size='14'", "Peak backlog, in packets");
-	text(plot, LOSS_LEFT, 80, "font-size='14'",
-	     plot->class_count < trial->class_count ? "Loss in the busiest classes" :
-						      "Loss per class");
+	put_text(plot, BACKLOG_LEFT, 48, "fill='#555'", line);
+	put_text(plot, BACKLOG_LEFT, 80, "font-size='14'", "Peak backlog, in packets");
+	put_text(plot, LOSS_LEFT, 80, "font-size='14'",
+		 plot->class_count < trial->class_count ? "Loss in the busiest classes" :
+							  "Loss per class");
 	draw_legend(plot);
 }
 
@@ -177,11 +179,12 @@ void report_svg(struct trial *trial, FILE *out)
 		series_reach(&trial->classes[i].offered, trial->duration, false);
 	plot.shift = trial->classes[0].offered.shift;
 	plot.bins = (trial->duration >> plot.shift) + 1;
-	plot.class_count = trial_busiest(trial, plot.classes, ARRAY_SIZE(plot.classes));
+	plot.class_count = trial_busiest(trial, plot.classes, ARRAY_SIZE(colours));
 	for (int i = 0; i < rows; i++)
 		plot.backlog_top = max_t(u32, plot.backlog_top, runs[i].peak + runs[i].peak % 2);
 
-	fprintf(out, "<svg xmlns='http://www.w3.org/2000/svg' width='%d' height='%d' viewBox='0 0 %d %d'\n",
+	fprintf(out,
+		"<svg xmlns='http://www.w3.org/2000/svg' width='%d' height='%d' viewBox='0 0 %d %d'\n",
 		WIDTH, TOP + rows * ROW, WIDTH, TOP + rows * ROW);
 	fputs("font-family='sans-serif' font-size='11'>\n", out);
 	fputs("<rect width='100%' height='100%' fill='white'/>\n", out);

@@ -145,6 +145,20 @@ static void print_sweep(const struct table *table, const char *title, cell_fn *c
 	}
 }
 
+/* markflush knows only cheap from expensive, which may not be where the classes part. */
+static void print_cutoffs(const struct table *table)
+{
+	const struct trial *trial = table->trial;
+	u32 count = min_t(u32, trial->class_count, OTHER_CLASS);
+	u32 most = trial->classes[0].worth, least = trial->classes[count - 1].worth;
+
+	for (const struct run *run = table->runs; run < table->runs + table->rows; run++)
+		if (run->cutoff && run->total.dropped && least < most &&
+		    (run->cutoff > most || run->cutoff <= least))
+			printf("\nmarkflush takes all these classes as %s: try `cutoff %u`.\n",
+			       run->cutoff > most ? "cheap" : "expensive", most);
+}
+
 /* Of those that keep the order, the first to deliver most; pfifo wins a tie. */
 static const struct run *best_in_order(const struct table *table)
 {
@@ -198,5 +212,6 @@ void report_text(const struct trial *trial)
 	}
 	if (trial->has_deadlines)
 		puts("\nA packet sent after its deadline counts as lost.");
+	print_cutoffs(&table);
 	print_upshot(&table);
 }

@@ -73,6 +73,9 @@ static void sent(struct run *run, struct run_port *port, struct run_packet *p)
 	tally->delay_max = max_t(s64, tally->delay_max, delay);
 	if (run->history)
 		record_send(run, p, delay, late);
+	if (run->log)
+		fprintf(run->log, "%u,%llu,%s\n", run->number, p->serial + 1,
+			mf_scaled(port->free_at, NSEC_PER_SEC).s);
 
 	port->newest = max_t(u64, port->newest, p->serial);
 	port->free_at = min_t(s64, port->free_at + p->duration, 2 * TRACE_MAX_TIME);
@@ -181,6 +184,8 @@ void run_init(struct run *run, const struct qdisc *qdisc, u32 ports, bool with_h
 					  qdisc_start(&run->qdisc, sharing, dropped, run);
 		port->config = mf_sim_config(port->sim);
 	}
+	if (qdisc->kind == MF_MARKFLUSH && !qdisc->baseline)
+		run->cutoff = run->ports->config->opt[TCA_MF_CUTOFF];
 	run->packets = zalloc(run->limit + 1, sizeof(*run->packets));
 	run->fresh = run->packets;
 	if (with_history)

@@ -39,6 +39,9 @@ struct run {
 	struct tally classes[MAX_CLASSES];
 	struct tally total;			/* after run_finish() */
 	struct history *history;		/* or NULL */
+	FILE *log;				/* of the sends, or NULL */
+	u32 number;				/* in @log */
+	u32 cutoff;				/* markflush's, else 0 */
 
 	u32 port_count;
 	struct run_port *ports;

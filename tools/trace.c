@@ -76,7 +76,8 @@ bool trace_refuse_link(struct trace *trace)
 {
 	int type = trace->odd.link_type;
 
-	return input_fail(&trace->in, "unknown link type %d (%s); replay reads Ethernet, Linux cooked, PPP, loopback and raw IP",
+	return input_fail(&trace->in,
+			  "unknown link type %d (%s); replay reads Ethernet, Linux cooked, PPP, loopback and raw IP",
 			  type, pcap_datalink_val_to_name(type) ?: "no name");
 }
 

@@ -5,7 +5,7 @@
 
 #include "input.h"
 
-#define TRACE_MAX_BYTES	(1U << 24)
+#define TRACE_MAX_BYTES	((u32)BIT(24))
 #define TRACE_MAX_PORTS	256
 #define TRACE_MAX_TIME	((s64)BIT_ULL(61))
 #define NO_DEADLINE	(3 * TRACE_MAX_TIME)

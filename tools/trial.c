@@ -67,6 +67,15 @@ struct trial *trial_new(const struct setup *setup, enum tc_mf_key key)
 	return trial;
 }
 
+void trial_log(struct trial *trial, FILE *out)
+{
+	fputs("qdisc,packet,time\n", out);
+	for (u32 i = 0; i < trial->setup->qdisc_count; i++) {
+		trial->rounds[0].runs[i].log = out;
+		trial->rounds[0].runs[i].number = i;
+	}
+}
+
 static void name_class(struct class *class, bool dscp)
 {
 	const char *name = dscp ? mf_dscp_name(class->key) : NULL;

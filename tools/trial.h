@@ -58,6 +58,9 @@ struct trial {
 
 struct trial *trial_new(const struct setup *setup, enum tc_mf_key key);
 
+/* From now on, write a row of CSV for each packet that the first round sends. */
+void trial_log(struct trial *trial, FILE *out);
+
 /* Takes the next packets of @trace. Returns false once there are no more. */
 bool trial_step(struct trial *trial, struct trace *trace);
 void trial_finish(struct trial *trial);

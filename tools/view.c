@@ -130,7 +130,8 @@ static void print_score(const struct view *v)
 	struct mf_scoreboard board = mf_scoreboard_of(&v->now->stats.score);
 
 	if (board.optimum > 0)
-		fprintf(v->out, "  score    %s of the optimum so far (guaranteed %s, pfifo would get %s)\n",
+		fprintf(v->out,
+			"  score    %s of the optimum so far (guaranteed %s, pfifo would get %s)\n",
 			human_share(board.share, 1).s, human_share(board.guaranteed, 1).s,
 			human_share(board.pfifo, board.optimum).s);
 }
@@ -139,7 +140,8 @@ static void print_pool(const struct view *v)
 {
 	const struct tc_mf_port_stats *p = &v->now->stats.port, *old = &v->before->stats.port;
 
-	fprintf(v->out, "           %.0f over the threshold of %u, %.0f pool full, %.0f over memlimit\n",
+	fprintf(v->out,
+		"           %.0f over the threshold of %u, %.0f pool full, %.0f over memlimit\n",
 		per_second(v, p->over_threshold, old->over_threshold), p->threshold,
 		per_second(v, p->pool_full, old->pool_full),
 		per_second(v, p->over_memlimit, old->over_memlimit));

@@ -79,7 +79,7 @@ static void spell_alpha(struct alphabet *a, u64 alpha)
 			return;
 		}
 	}
-	die_usage("for an exact search alpha must be a ratio of whole numbers up to 65535; give it fewer decimals");
+	die_usage("alpha must be a ratio of whole numbers up to 65535; give it fewer decimals");
 }
 
 static void spell_ports(struct alphabet *a, u32 ports)

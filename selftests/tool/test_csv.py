@@ -1,0 +1,117 @@
+# SPDX-License-Identifier: GPL-2.0
+"""CSV traces as people and their spreadsheets save them."""
+import functools
+import gzip
+import random
+import re
+
+from command import csv, refused, replay, save
+from tap import cases, equal
+
+OPTIONS = "--rate 10mbit --limit 8"
+_rng = random.Random(1)
+# Enough to need several reads, so that lines and characters straddle them.
+ROWS = [(f"{i * 0.0005:.4f}", _rng.choice((64, 1500)), _rng.choice((1, 4)))
+        for i in range(6000)]
+CLEAN = csv(ROWS)
+CRLF = CLEAN.replace("\n", "\r\n")
+GERMAN = CLEAN.replace(",", ";").replace(".", ",")
+FORMS = {
+    "byte-order mark": "\ufeff" + CLEAN,
+    **{f"{code}, marked": ("\ufeff" + CRLF).encode(code)
+       for code in ("utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be")},
+    **{code: CLEAN.encode(code) for code in ("utf-16-le", "utf-16-be")},
+    "CRLF": CRLF,
+    "CR": CLEAN.replace("\n", "\r"),
+    "no last newline": CLEAN.rstrip(),
+    "gzip": gzip.compress(CLEAN.encode("utf-16")),
+    "semicolons and decimal commas": GERMAN,
+    "a sep line": "sep=;\r\n" + GERMAN,
+    "tabs": CLEAN.replace(",", "\t"),
+    "spaces": CLEAN.replace(",", "   "),
+    "padding": CLEAN.replace(",", "\u00a0, ").replace("\n", " \n"),
+    "quoted decimal commas": re.sub(r"[^;\n]+", r'"\g<0>"',
+                                    GERMAN).replace(";", ","),
+    "capitals and units": csv(ROWS, "Time (s),SIZE [bytes],Value"),
+    "another order": csv((r[::-1] for r in ROWS), "value,bytes,time"),
+    "blank rows": "\n,,\n" + CLEAN.replace("\n", "\n\n , ,\n"),
+    "trailing commas": CLEAN.replace("\n", ",,\n"),
+    "a title": "Trace of 3 May, by time and value\n\n" + CLEAN,
+    "a title in Latin-1": ("Z\u00fcrich;;\n" + GERMAN).encode("latin-1"),
+    "comments": "# time bytes and value\n" + CLEAN + "# the end, at last\n",
+    "no header": CLEAN.partition("\n")[2],
+    "microseconds": csv(((i * 500, *r[1:]) for i, r in enumerate(ROWS)),
+                        "time/\u00b5s,bytes,value").encode("utf-16"),
+    "floating point": csv((f"{float(t):e}", float(b), f"{v}.00")
+                          for t, b, v in ROWS),
+    "a Unix clock": csv((f"170000000{t}00000", b, v) for t, b, v in ROWS),
+    "negative times": csv((f"{float(t) - 1:.4f}", b, v) for t, b, v in ROWS),
+    "empty deadlines": csv(ROWS, "time,bytes,value,deadline"),
+}
+HEAD = "time,bytes,value\n"
+FAULTS = {
+    'line 1: no column "value"': "time,bytes,valeu\n0,1,1\n",
+    'line 2: no column "bytes"': "Title\nvalue,time,btyes\n0,1,1\n",
+    'line 1: no column "time"': "Zeit,Laenge,Wert\n0,1,1\n",
+    'line 1: two columns give "bytes"': "time,bytes,size,value\n0,1,1,1\n",
+    'line 1: the unit of "time"': "time (min),bytes,value\n0,1,1\n",
+    "line 3: 4 cells under 3 columns": HEAD + "0,1,1\n0,5,1500,1\n",
+    "line 4: value is missing": HEAD + "0,1,1\r\n\r\n1,1500\r\n",
+    'line 2: time "12:30:01" is not a plain': HEAD + "12:30:01,1,1\n",
+    'line 2: time "nan" is not a plain': HEAD + "nan,1,1\n",
+    'line 3: time "#N/A" is not a plain': HEAD + "0,1,1\n#N/A,1,1\n",
+    'line 3: time "1,000" may have a thousands': HEAD + '0,1,1\n"1,000",1,1\n',
+    'line 2: time "1e30" is too large': HEAD + "1e30,1,1\n",
+    'line 3: time "1,234" has another decimal mark':
+        HEAD + '0.5,1,1\n"1,234",1,1\n',
+    'line 2: bytes "1.000" may have a thousands': HEAD + "0,1.000,1\n",
+    'line 2: bytes "1,500" may have a thousands': HEAD + '0,"1,500",1\n',
+    'line 2: bytes "0" is not a whole number from 1': HEAD + "0,0,1\n",
+    'line 2: bytes "-5" is not a whole number': HEAD + "0,-5,1\n",
+    'line 2: value "2.5" is not a whole number': HEAD + "0,1,2.5\n",
+    'line 2: value "65536" is not a whole number': HEAD + "0,1,65536\n",
+    'line 2: value "?[2J"': HEAD + "0,1,\x1b[2J\n",
+    'line 2: dscp "184" is not a whole number from 0 to 63':
+        "time,bytes,dscp\n0,1,184\n",
+    'line 1: deadline "0.1" is before the arrival': "5,1,1,0.1\n",
+    'line 257: port "256" is one too many':
+        "".join(f"0,1,1,,{port}\n" for port in range(300)),
+    "line 2: a quote is not closed": HEAD + '0,"1,1\n',
+    "line 2 is too long": HEAD + "1" * 70000,
+    "no usable packet": HEAD,
+}
+
+
+@functools.cache
+def clean():
+    return replay(CLEAN, OPTIONS)
+
+
+def test_a_clean_trace_is_read_in_full():
+    trace = clean()["trace"]
+    equal([trace[key] for key in ("packets", "bytes", "value", "duration")],
+          [len(ROWS), sum(r[1] for r in ROWS), sum(r[2] for r in ROWS),
+           500 * (len(ROWS) - 1)])
+
+
+@cases(FORMS)
+def test_the_same_result_with(name):
+    equal(replay(FORMS[name], OPTIONS), clean())
+
+
+def test_another_column_is_ignored_with_a_warning():
+    found = replay(csv((r + ('"a ""b"", c"',) for r in ROWS),
+                       "time,bytes,value,dedline"), OPTIONS)
+    equal(found.pop("warning"), 'column "dedline" is ignored')
+    equal(found, clean())
+
+
+def test_a_line_that_gzip_lost_the_end_of_is_not_read():
+    file = gzip.compress((HEAD + "0,100,1\n1,100,1234\n").encode(), 0)
+    found = replay(file[:file.index(b"1234") + 2])
+    equal((found["trace"]["value"], "cut off" in found["warning"]), (1, True))
+
+
+@cases(FAULTS)
+def test_refused_with(message):
+    refused(f"replay {save(FAULTS[message])} {OPTIONS}", message)

@@ -1,0 +1,109 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The command beside the loaded module: replay's sends, and watch."""
+import itertools
+import os
+import pty
+import re
+import subprocess
+
+import naive
+import net
+import packets
+from command import PROGRAM, refused, run, sends, slot_trace
+from driver import Driver
+from tap import cases, equal
+
+
+@cases(["markflush limit 8", "markflush limit 16 r 1.5 cutoff 5 eager",
+        "pgreedy limit 8", "pgreedy limit 8 beta 2 eager value 2=30",
+        "grq limit 8 deadline 1000s", "harmonic limit 12 ports 3",
+        "harmonic limit 12 policy dt alpha 2", "pfifo limit 8",
+        ("pfifo_head_drop limit 8", "head-drop limit 8")])
+def test_replay_sends_what_the_kernel_sends(qdisc, our_name=None):
+    slots = naive.bursts(7, 150, (1, 1, 2, 5, 20), 14) + [[]] * 16
+    net.tc(f"qdisc add dev {net.dummy(options='')} root {qdisc}")
+    driver, numbers, sent = Driver("d0"), itertools.count(1), []
+    for slot, values in enumerate(slots):
+        for value in values:
+            driver.enqueue(next(numbers), value)
+        sent.append((driver.dequeue().id, slot / 1000))
+    sent = [(number, time) for number, time in sent if number]
+    assert 100 < len(sent) < next(numbers) - 20
+    equal(sends(slot_trace(slots), our_name or qdisc), sent)
+
+
+def figure(pattern, screen):
+    found = re.search(pattern, screen, re.M)
+    assert found, f"no {pattern} in\n{screen}"
+    return found.groups()
+
+
+def test_watch_shows_backlog_drops_and_the_scoreboard():
+    net.tc(f"qdisc add dev {net.dummy(options='')} root handle 1f:"
+           " markflush limit 10 r 0")
+    driver = Driver("d0")
+    for number, value in enumerate([1] * 10 + [4] * 6, 1):
+        driver.enqueue(number, value)
+    driver.dequeue()
+    screen = run("watch d0 --count 1 --interval 10ms")
+    figure(r"^d0: markflush 1f: root$", screen)
+    figure(r"backlog +\[#{27}\.{3}\] 9 of 10 packets", screen)
+    equal(figure(r"^ +4 +(\d+) .* (\d+)\n +1 +(\d+) .* (\d+)$", screen),
+          ("6", "0", "3", "6"))
+    # The optimum is 6 x 4 + 4, and pfifo keeps the ten cheap packets.
+    figure(r"100% of the optimum.*guaranteed 62.5%, pfifo would get 35.7%",
+           screen)
+
+
+def test_watch_measures_the_rate():
+    net.tc(f"qdisc add dev {net.dummy()} root pgreedy rate 80kbit limit 9000")
+    run("--help")  # time leaps while the program is first read
+    injector = packets.Injector("d0")
+    for _ in range(5000):
+        injector.send(packets.udp(size=100), 3)
+    screen = run("watch --count 1 --interval 2s")
+    figure(r"shaped to 80.0 kbit/s", screen)
+    kbit, sent = figure(r"sending +([\d.]+) kbit/s(?s:.*)^ +3 +\d+ +0 +(\d+)",
+                        screen)
+    assert abs(float(kbit) - 80) < 2 and abs(int(sent) - 100) < 3, screen
+
+
+def test_watch_names_the_cause_of_drops_as_they_happen():
+    net.tc(f"qdisc add dev {net.dummy(options='')} root pgreedy limit 1")
+    driver = Driver("d0")
+    with subprocess.Popen([PROGRAM, "watch", "--interval", "200ms", "--count",
+                           "50"], stdout=subprocess.PIPE, text=True) as child:
+        child.stdout.readline()
+        for number in range(1, 9):
+            driver.enqueue(number, 2)
+        screens = child.stdout.read()
+    assert int(figure(r"^ +2 .* (\d+) +100% +rejected", screens)[0]) > 0
+    figure(r" 0 +0% +- +7\n\n\Z", screens)
+
+
+def test_watch_shows_every_port_of_a_pool_and_no_other_qdisc():
+    net.tc(*(f"qdisc add dev {net.dummy(dev, '')} root {qdisc} limit 30"
+             for dev, qdisc in (("d0", "harmonic"), ("d1", "harmonic"),
+                                ("d2", "pfifo"))))
+    for number, dev in enumerate(("d0", "d0", "d1"), 1):
+        Driver(dev).enqueue(number, 0)
+    screen = run("watch --count 1 --interval 10ms")
+    equal(re.findall(r"^(\w+): |\] (\d+) of 30", screen, re.M),
+          [("d0", ""), ("", "2"), ("", "3"), ("d1", ""), ("", "1"), ("", "3")])
+    assert "d0" not in run("watch d1 --count 1 --interval 10ms")
+    refused("watch d2", "no markflush, pgreedy, grq or harmonic qdisc on d2")
+    refused("watch d3", 'no device "d3"')
+    refused("watch --interval 1", "with its unit")
+
+
+def test_watch_needs_no_root_and_repaints_a_terminal():
+    net.tc(f"qdisc add dev {net.dummy()} root grq")
+    ours, theirs = pty.openpty()
+    with open(PROGRAM, "rb") as program:
+        subprocess.run([f"/proc/self/fd/{program.fileno()}", "watch",
+                        "--count", "2", "--interval", "10ms"], stdout=theirs,
+                       user=65534, pass_fds=[program.fileno()], check=True)
+    shown = b""
+    while shown.count(b"\033[J") < 2:
+        shown += os.read(ours, 4096)
+    equal(shown.count(b"\033[H\033[Kd0: grq"), 2)

@@ -1,0 +1,268 @@
+# SPDX-License-Identifier: GPL-2.0
+"""What replay works out, and how it says so."""
+import os
+import pty
+import random
+import re
+import select
+import shlex
+import subprocess
+from xml.etree import ElementTree
+
+import naive
+from command import (PROGRAM, SLOTTED, csv, path, policy, refused, replay,
+                     result, run, save, sends, slot_trace)
+from tap import cases, equal
+
+SVG = "{http://www.w3.org/2000/svg}"
+BUSY = slot_trace(naive.bursts(1, 300, (1, 1, 4), 12))
+
+
+def numbers(sent):
+    return [number for number, _ in sent]
+
+
+@cases([(kind, seed) for kind in ("pfifo", "head-drop", "priority")
+        for seed in range(3)])
+def test_a_baseline_and_its_figures_match_a_naive_link(kind, seed):
+    rng = random.Random(seed)
+    stamps = [0] + sorted(rng.choices(range(500), k=120))
+    packets = [naive.Packet(i, us, rng.randint(1, 12), rng.choice((1, 3, 9)))
+               for i, us in enumerate(stamps, 1)]
+    trace = csv((p[1:] for p in packets), "time_us,bytes,value")
+    wanted = naive.baseline(kind, packets, 5)
+    equal(sends(trace, kind, "--rate 8mbit --limit 5"),
+          [(p.number, us / 1e6) for p, us in wanted])
+
+    found = policy(replay(trace, "--rate 8mbit --limit 5"), kind)
+    equal((found["delivered"], found["backlog_max"]),
+          (sum(p.value for p, _ in wanted), 5))
+    equal(found["reordered"],
+          sum(any(q.number > p.number for q, _ in wanted[:i])
+              for i, (p, _) in enumerate(wanted)))
+    for row in found["classes"]:
+        offered = sum(p.value == row["value"] for p in packets)
+        waits = [us - p.us for p, us in wanted if p.value == row["value"]]
+        equal((row["offered"], row["sent"], row["delay_max"]),
+              (offered, len(waits), max(waits)))
+        assert abs(row["delay_mean"] - sum(waits) / len(waits)) < 1e-9
+        assert abs(row["loss"] - (1 - len(waits) / offered)) < 1e-9
+
+
+@cases([("limit 4 r 1 eager", (1, 1, 4), [1, 3]),
+        ("limit 4 r 1 lazy", (1, 1, 4), [1, 2, 3]),
+        ("limit 8 r 1.5 eager", (1, 1, 1, 4, 4), [4, 5]),
+        ("limit 2 value 1=9", (1, 1, 4), [1, 2]),
+        ("limit 9 delay 1ms", (1, 1, 1, 1), [1, 2])])
+def test_the_words_reach_the_policy(words, values, sent):
+    equal(numbers(sends(slot_trace([values]), "markflush " + words)), sent)
+
+
+@cases([((1, 4),), ((1, 2, 3, 5, 8),), ((1, 255, 256, 32768, 65535),)])
+def test_the_optimum_equals_brute_force(values):
+    for seed in range(40):
+        slots = naive.bursts(seed, 7, values, 5)
+        results = replay(slot_trace(slots), SLOTTED + " --sweep 1,2,3,5")
+        equal(len(results["sweep"]), 4)
+        for found in results["sweep"]:
+            best = found["optimum"]
+            equal((best["exact"], best["delivered"]),
+                  (True, naive.optimum(slots, found["limit"])))
+            equal(best["sent"], policy(found, "pfifo")["sent"])
+            assert all(p["delivered"] <= best["delivered"]
+                       for p in found["policies"])
+
+
+@cases([("differ in size", "0,1250,1 0,1251,1"),
+        ("between slots", "0,1250,1 0.0015,1250,1"),
+        ("deadlines", "0,1250,1,1"),
+        ("several ports", "0,1250,1,,1 0,1250,1,,2")])
+def test_no_optimum_is_claimed_outside_the_model(reason, rows):
+    trace = rows.replace(" ", "\n")
+    best = replay(trace)["optimum"]
+    equal((best["exact"], best["delivered"]), (False, None))
+    assert reason in best["reason"], best
+    assert re.search(f"optimum +unknown: .*{reason}",
+                     run(f"replay {save(trace)} {SLOTTED}"))
+
+
+def test_slot_puts_any_trace_into_the_model():
+    rng = random.Random(1)
+    slots = naive.bursts(1, 300, (1, 4), 12)
+    rows = [(max(slot * 1000 - early, 0), rng.randint(40, 1500), value)
+            for slot, values in enumerate(slots) for early, value in
+            zip(sorted(rng.sample(range(1000), len(values)))[::-1], values)]
+    options = SLOTTED + " --limit 6 --slot 1250"
+    found = replay(csv(rows, "time_us,bytes,value"), options)
+    wanted = replay(slot_trace(slots), SLOTTED + " --limit 6")
+    assert wanted["optimum"]["exact"]
+    for key in "optimum", "policies":
+        equal(found[key], wanted[key])
+
+
+def test_a_sweep_equals_a_replay_at_each_limit():
+    sweep = replay(BUSY, SLOTTED + " --sweep 3-20,100")["sweep"]
+    equal([found["limit"] for found in sweep], [3, 6, 12, 20, 100])
+    for found in sweep:
+        wanted = replay(BUSY, f"{SLOTTED} --limit {found['limit']}")
+        equal(found, {key: wanted[key] for key in found})
+
+
+def test_a_line_from_tc_sets_the_terms_for_all():
+    line = "--qdisc 'markflush limit 7 rate 9mbit overhead 38'"
+    found = replay(BUSY, line)
+    equal([p["limit"] for p in found["policies"]], [7] * 4)
+    equal(found, replay(BUSY, line + " --rate 9mbit --limit 7 --overhead 38"))
+
+
+def test_overhead_takes_time_on_the_link():
+    equal(sends("0,60,1\n0,60,1\n", "pfifo", "--rate 8mbit --overhead 40"),
+          [(1, 0), (2, 0.0001)])
+
+
+def test_value_changes_both_the_policy_and_the_yardstick():
+    trace = csv([(0, 1250, "ef"), (0, 1250, "be")], "time,bytes,dscp")
+    for options, worth in ("", 16), ("--value be=50", 50):
+        found = replay(trace, f"{SLOTTED} --limit 1 {options}")
+        equal(policy(found, "pgreedy")["delivered"], worth)
+
+
+def test_a_packet_after_its_deadline_is_worth_nothing():
+    found = replay("0,1250,1,1\n0,1250,1,\n0,1250,5,0.0015\n")
+    pfifo, grq = policy(found, "pfifo"), policy(found, "grq")
+    equal((pfifo["sent"], pfifo["late"], pfifo["delivered"]), (3, 1, 2))
+    equal((grq["late"], grq["delivered"], grq["reordered"]), (0, 7, 2))
+
+
+def test_harmonic_shares_a_buffer_that_the_others_divide():
+    trace = slot_trace([[7] * 20 + [3]], ports=True)
+    found = replay(trace, SLOTTED + " --limit 10")
+    equal(found["trace"]["ports"], 2)
+    # 10 / (1 + ln 2) is 5.9.
+    equal([policy(found, name)["sent"] for name in ("pfifo", "harmonic")],
+          [5 + 1, 6 + 1])
+    equal(sorted(sends(trace, "harmonic limit 10"))[-2:],
+          [(6, 0.005), (21, 0)])
+    refused(f"replay - {SLOTTED}", "needs --ports", trace.encode())
+    refused(f"replay - {SLOTTED} --ports 1", "more ports", trace.encode())
+    equal(result(f"replay - {SLOTTED} --limit 10 --ports 2", trace.encode()),
+          found)
+
+
+def test_values_beyond_the_classes_still_count():
+    trace = slot_trace([range(1, 201)])
+    found = replay(trace)
+    other = policy(found, "pfifo")["classes"][-1]
+    equal((other["name"], other["delivered"]), ("other", sum(range(65, 201))))
+    assert "6 busiest classes of 65" in run(f"replay {save(trace)} {SLOTTED}")
+
+
+@cases(["8bit", "10tbit"])
+def test_extremes_do_not_overflow(rate):
+    rows = [(time, size, 65535, 9e9) for time in (-9e9, 0, 9e9)
+            for size in [1] + [1 << 24] * 600]
+    found = replay(csv(rows, "time,bytes,value,deadline"),
+                   f"--rate {rate} --limit 1000 --svg {path('plot')}")
+    equal({p["offered"] for p in found["policies"]}, {len(rows)})
+
+
+def test_the_text_has_the_figures_and_the_upshot():
+    options = SLOTTED + " --limit 8 --qdisc markflush --sweep 4"
+    found, text = replay(BUSY, options), run(f"replay {save(BUSY)} {options}")
+    for p in found["policies"]:
+        assert re.search(rf"^{p['name']} +{p['delivered']} +\S+ +"
+                         f"{p['loss']:.1%}", text, re.M), text
+    assert re.search(f"optimum +{found['optimum']['delivered']} .*exact", text)
+    swept = policy(found["sweep"][0], "pfifo")["delivered"]
+    assert re.search(f" 4 +{swept / found['trace']['value']:.1%}", text), text
+    gain = (policy(found, "markflush")["delivered"]
+            / policy(found, "pfifo")["delivered"] - 1)
+    assert f"Best in order: markflush, with {gain:.1%} more" in text, text
+
+
+@cases([("--rate 1gbit", "Even pfifo loses nothing"),
+        ("--rate 1mbit --value 1=3", "all these classes as expensive")])
+def test_the_text_explains_a_dull_result(options, remark):
+    assert remark in run(f"replay {save(BUSY)} {options}")
+
+
+def test_the_plot_shows_loss_where_and_to_whom_it_happened():
+    trace = slot_trace([[1]] * 500 + [[1, 1, 4]] * 500)
+    name = save(trace, "<b>&'\"\x01\udcff.csv")
+    run(f"replay {shlex.quote(name)} {SLOTTED} --limit 4 --no-baselines"
+        f" --qdisc priority --svg {path('plot')}")
+    svg = ElementTree.parse(path("plot"))
+    equal(svg.find(SVG + "text").text, path("<b>&'\"\ufffd\ufffd.csv"))
+    cheap, dear = ([float(y) for y in re.findall(r" ([\d.]+)h", line.get("d"))]
+                   for line in svg.findall(SVG + "path[@class='loss']"))
+    floor, half = max(cheap), len(cheap) // 2
+    equal(set(cheap[:half - 1] + dear), {floor})
+    equal(set(cheap[half + 2:]), {floor - 96})
+    assert abs(len(dear) - half) <= 1
+
+
+def test_json_keeps_any_text_as_text():
+    found = replay("time,bytes,value,a\\b\"\n0,1,1\n",
+                   SLOTTED + " --qdisc 'grq\tlimit\n3'")
+    equal(found["policies"][-1]["name"], "grq\tlimit\n3")
+    equal(found["warning"], 'column "a\\b"" is ignored')
+
+
+def test_a_long_replay_shows_its_progress_on_a_terminal():
+    ours, theirs = pty.openpty()
+    with subprocess.Popen([PROGRAM, "replay", "-", *SLOTTED.split()],
+                          stdin=subprocess.PIPE, stdout=subprocess.DEVNULL,
+                          stderr=theirs) as child:
+        for _ in range(1000):
+            child.stdin.write(b"0,1,1\n" * 20000)
+            if select.select([ours], [], [], 0.1)[0]:
+                break
+    os.close(theirs)
+    assert re.match(rb"\rreplaying: \d+ packets", os.read(ours, 100))
+
+
+@cases([("", "needs the rate"),
+        ("--rate unlimited", "needs the rate"),
+        ("--rate fast", '--rate must be from 8bit to 10Tbit'),
+        ("--rate", "--rate needs an argument"),
+        ("--rate 1mbit --limit 0", "--limit must be from 1"),
+        ("--rate 1mbit --value 184=2", "its DSCP is 46"),
+        ("--rate 1mbit --sweep 8,,9", "--sweep takes a number"),
+        ("--rate 1mbit --qdisc cake", 'unknown qdisc "cake"'),
+        ("--rate 1mbit --qdisc 'markflush alpha 0'", "alpha must be"),
+        ("--rate 1mbit --qdisc 'markflush mask 1'", "needs key fwmark"),
+        ("--rate 1mbit --qdisc 'pfifo alpha 2'", "takes only a limit"),
+        ("--rate 1mbit --qdisc 'grq key dscp'", "no other key"),
+        ("--rate 1mbit --qdisc 'grq rate 2mbit'", "cannot differ in rate"),
+        ("--rate 1mbit --filter udp", "--filter needs a capture"),
+        ("--rate 1mbit --svg FILE", "would be overwritten"),
+        ("--rate 1mbit --sends FILE", "would be overwritten"),
+        ("--rate 1mbit --svg /dev/full", "No space left"),
+        ("--rate 1mbit --colour", "unknown option --colour"),
+        ("--rate 1mbit FILE", "takes one FILE")])
+def test_a_wrong_command_is_refused(options, cause):
+    file = save(BUSY)
+    refused(f"replay {file} {options.replace('FILE', file)}", cause)
+    equal(os.path.getsize(file), len(BUSY))
+
+
+@cases([("missing", "No such file"), ("", "Is a directory")])
+def test_a_file_that_cannot_be_read_is_refused(name, cause):
+    refused(f"replay {path(name)} {SLOTTED}", cause)
+
+
+@cases(["replay", "worst", "watch"])
+def test_every_option_is_in_the_manual_and_is_completed(command):
+    options = set(re.findall(r"\n  (--[a-z-]+)", run(command + " --help")))
+    with open(f"tools/{command}.c") as file:
+        equal({"--" + name for name in re.findall(r'{ "([a-z-]+)", ',
+                                                  file.read())},
+              options | {"--help"})
+    with open("Documentation/man/markflush.1") as file:
+        page = file.read().replace("\\-", "-")
+    equal({option for option in options if option not in page}, set())
+    offered = subprocess.check_output(
+        ["bash", "-c", ". tools/markflush.bash; COMP_CWORD=2;"
+         f" COMP_WORDS=(markflush {command} --); _markflush;"
+         ' echo "${COMPREPLY[@]}"'], text=True)
+    equal(set(offered.split()), options | {"--help"})

@@ -1,0 +1,113 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The exact worst cases, and with them markflush's bound."""
+import math
+
+import naive
+from command import (SLOTTED, path, policy, refused, replay, result, run,
+                     slot_trace)
+from tap import cases, equal, note
+
+KINDS = ("pfifo", "markflush alpha 4 r 0", "markflush alpha 4 r 1.216 eager",
+         "markflush alpha 4 r 1.216 lazy")
+
+
+def slots_of(inputs):
+    slots = [[]]
+    for arrival in inputs:
+        if arrival == "slot":
+            slots.append([])
+        else:
+            slots[-1].append(arrival)
+    return slots
+
+
+@cases([(4, [4, 1.4737, 1.2500, 1.2500]),
+        (8, [4, 1.5385, 1.2571, 1.2571]),
+        (12, [4, 1.5593, 1.3000, 1.2830])])
+def test_the_known_worst_cases_at_limit(limit, ratios):
+    equal([round(result(f"worst {kind} limit {limit}")["ratio"], 4)
+           for kind in KINDS], ratios)
+
+
+@cases([(a, mode) for a in (1.1, 1.5, 2, 3.751, 4, 10, 100)
+        for mode in ("eager", "lazy")])
+def test_the_bound_holds_for_limits_1_to_12_at_alpha(a, mode):
+    r = (math.sqrt(4 * (a - 1) * a * a + (1 + a) ** 2) - 1 - a) / (2 * a)
+    found = [result(f"worst markflush limit {limit} alpha {a} {mode}")
+             for limit in range(1, 13)]
+    worst = max(f["ratio"] for f in found)
+    note(f"worst {worst:.4f}, bound {1 + r / a:.4f}")
+    assert 1 < worst <= 1 + r / a + 1e-9
+    assert all(abs(f["bound"] - (1 + r / a)) < 1e-6 for f in found)
+
+
+@cases(["lazy", "eager"])
+def test_pgreedy_stays_below_the_root_of_3(mode):
+    for values in "1,4", "1,3,9", "10,37,38,140":
+        found = result(f"worst --values {values} pgreedy limit 5 {mode}")
+        assert 1 < found["ratio"] <= math.sqrt(3), found
+
+
+@cases(["markflush limit 8 alpha 4 r 1.216 eager",
+        "markflush limit 7 alpha 3.751",
+        "markflush limit 5 alpha 1 r 2",
+        "markflush limit 1",
+        "pgreedy limit 5 --values 1,2,5,14",
+        "pgreedy limit 4 beta 1.5 eager --values 2,3,5",
+        "head-drop limit 3",
+        "priority limit 3 --values 1,2,3"])
+def test_replay_of_the_trace_reaches_the_ratio(words):
+    found = result(f"worst {words} --trace \"{path('it' + chr(39) + 's')}\"")
+    again = result(found["replay"].removeprefix("markflush "))
+    assert again["optimum"]["exact"]
+    ratio = again["optimum"]["delivered"] / again["policies"][-1]["delivered"]
+    slack = 0.002 if found["lead_in"] else 1e-12
+    assert -1e-12 < found["ratio"] - ratio < slack, (found, ratio)
+    assert abs(found["optimum"] / found["delivered"] - found["ratio"]) < 1e-12
+
+
+@cases(["policy harmonic", "policy dt", "policy smxq", "policy smxq maxlen 3"])
+def test_a_pool_reaches_its_ratio_and_never_passes_it(words):
+    qdisc = f"harmonic limit 5 ports 3 {words}"
+    found = result(f"worst {qdisc} --trace {path('trace')}")
+    turns = 1000 if found["lead_in"] else 1
+    sent = result(found["replay"].removeprefix("markflush "))["policies"][-1]
+    assert 0 <= sent["sent"] - turns * found["delivered"] <= len(
+        found["lead_in"])
+
+    def ratio(slots):
+        ours = replay(slot_trace(slots, ports=True),
+                      f"{SLOTTED} --ports 3 --qdisc '{qdisc}'")
+        return naive.optimum(slots, 5, 3) / policy(ours, qdisc)["sent"]
+
+    reached = ratio(slots_of(found["lead_in"] + found["cycle"] * 200))
+    assert 0.95 * found["ratio"] < reached <= found["ratio"] + 1e-12
+    for seed in range(10):
+        assert ratio(naive.bursts(seed, 5, range(3), 7)) <= found["ratio"]
+
+
+def test_the_text_tells_the_story():
+    equal(run("worst pfifo limit 2 --values 1,7").splitlines()[::3],
+          ["Worst case of pfifo limit 2: 7.0000", "From an empty queue:",
+           "    2 slots pass"])
+
+
+@cases([("markflush", "a limit of at most 16"),
+        ("markflush limit 17", "a limit of at most 16"),
+        ("markflush limit 1048576", "a limit of at most 16"),
+        ("pgreedy limit 12 --values 1,2,3", "a limit of at most 11"),
+        ("pgreedy limit 10 --values 1-8", "a limit of at most 9"),
+        ("harmonic limit 62 ports 2", "a limit of at most 61"),
+        ("harmonic limit 21 ports 3", "a limit of at most 20"),
+        ("harmonic limit 13 ports 4", "a limit of at most 12"),
+        ("harmonic limit 4", "give `ports`"),
+        ("grq limit 4", "cannot search grq"),
+        ("markflush limit 4 delay 1ms", "`delay` has no place"),
+        ("markflush limit 4 value 1=2", "takes no `value`"),
+        ("markflush limit 4 alpha 3.14159265", "fewer decimals"),
+        ("markflush limit 4 --values 1,2", "does not apply"),
+        ("pgreedy limit 4 --values 3", "at least two"),
+        ("pgreedy limit 4 --values 1-1024", "at most 8"),
+        ("", "needs a qdisc")])
+def test_what_cannot_be_searched_is_refused(words, cause):
+    refused("worst " + words, cause)

@@ -1,0 +1,69 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+# Completion for markflush(1).
+
+_markflush_offer() {
+	mapfile -t COMPREPLY < <(compgen -W "$*" -- "${COMP_WORDS[COMP_CWORD]}")
+}
+
+_markflush_files() {
+	compopt -o default 2>/dev/null
+}
+
+_markflush_replay() {
+	case $2:$1 in
+	--qdisc:*) _markflush_offer markflush pgreedy grq harmonic pfifo head-drop priority ;;
+	--rate:* | --limit:* | --filter:* | --value:* | --overhead:*) ;;
+	--sweep:* | --slot:* | --ports:*) ;;
+	*:-*)
+		_markflush_offer --rate --limit --qdisc --no-baselines --filter --value \
+			--overhead --sweep --slot --ports --json --svg --sends --help
+		;;
+	*) _markflush_files ;;
+	esac
+}
+
+_markflush_worst() {
+	case $2:$1 in
+	--trace:*) _markflush_files && return ;;
+	--values:* | limit:* | alpha:* | r:* | beta:* | ports:* | maxlen:*) return ;;
+	policy:*) _markflush_offer harmonic dt smxq && return ;;
+	*:-*) _markflush_offer --values --trace --json --help && return ;;
+	esac
+	case " ${COMP_WORDS[*]:2:COMP_CWORD-2} " in
+	*' markflush '*) _markflush_offer limit alpha r lazy eager ;;
+	*' pgreedy '*) _markflush_offer limit beta lazy eager ;;
+	*' harmonic '*) _markflush_offer limit ports policy alpha maxlen ;;
+	*' pfifo '* | *' head-drop '* | *' priority '*) _markflush_offer limit ;;
+	*) _markflush_offer markflush pgreedy harmonic pfifo head-drop priority ;;
+	esac
+}
+
+# A device's name may hold anything, so it does not pass through compgen, which expands.
+_markflush_devices() {
+	local dev
+
+	for dev in /sys/class/net/"$1"*; do
+		[ ! -d "$dev" ] || COMPREPLY+=("${dev##*/}")
+	done
+	compopt -o filenames 2>/dev/null
+}
+
+_markflush_watch() {
+	case $2:$1 in
+	--interval:* | --count:*) ;;
+	*:-*) _markflush_offer --interval --count --help ;;
+	*) _markflush_devices "$1" ;;
+	esac
+}
+
+_markflush() {
+	COMPREPLY=()
+	if [ "$COMP_CWORD" = 1 ]; then
+		_markflush_offer replay worst watch --help
+	elif [[ ${COMP_WORDS[1]} == @(replay|worst|watch) ]]; then
+		"_markflush_${COMP_WORDS[1]}" "${COMP_WORDS[COMP_CWORD]}" "${COMP_WORDS[COMP_CWORD - 1]}"
+	fi
+}
+
+complete -F _markflush markflush
