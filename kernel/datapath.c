@@ -12,23 +12,32 @@
 /* Splitting allocates under the lock. No real sender needs more pieces. */
 #define MF_MAX_SEGMENTS	512
 
+/* Reporting victims before the ancestors have counted the arrival can take one
+ * of them through zero, and an hfsc above it then never wakes the class again.
+ * NET_XMIT_CN leaves them one packet more in the meantime, so it is the way out
+ * where only the arrival is left. But a tbf that splits a GSO packet counts the
+ * pieces late, and either way may land on zero: under hfsc, look and see.
+ */
+static bool mf_must_signal_congestion(const struct Qdisc *sch, int packets)
+{
+	const struct mf_queue *q = qdisc_priv(sch);
+	const struct Qdisc *branch = q->always_cn ? mf_branch_of(sch, "hfsc", 2) : NULL;
+	u32 left = branch ? branch->q.qlen + packets : sch->q.qlen;
+
+	return left == 1 || (left && sch->q.qlen == 1);
+}
+
 /* Settle an arrival of @len bytes with the ancestors, and return its code. The
- * queue has grown by @packets and @bytes; on success they will add the arrival.
- *
- * Reporting victims before that can take the parent through zero, and hfsc
- * above it then never wakes the class again. So where only the arrival is left
- * we report the net change and NET_XMIT_CN, for which parents add nothing. A
- * tbf that splits GSO packets can reach zero at any length, hence @always_cn.
+ * queue has grown by @packets and @bytes. On success they will add the arrival;
+ * for any other code they add nothing.
  */
 int mf_report_arrival(struct Qdisc *sch, u32 len, int packets, int bytes, bool kept)
 {
-	const struct mf_queue *q = qdisc_priv(sch);
-
 	if (!kept || !sch->q.qlen) {
 		mf_tell_parents(sch, -packets, -bytes);
 		return NET_XMIT_DROP;
 	}
-	if (packets < 1 && (sch->q.qlen == 1 || q->always_cn)) {
+	if (packets < 1 && mf_must_signal_congestion(sch, packets)) {
 		mf_tell_parents(sch, -packets, -bytes);
 		return NET_XMIT_CN;
 	}
@@ -79,8 +88,10 @@ static bool mf_offer(struct mf_host *h, struct sk_buff *skb, const struct mf_wor
 		arrival = ktime_get_ns();
 	mf_hold(h->sch, skb, row, worth->value, arrival);
 
-	/* No number of victims would make room for it. */
-	if (skb->truesize > q->memlimit) {
+	/* No number of victims would make room for the first. The second could take
+	 * a million, as a size table can make one packet count for that many.
+	 */
+	if (skb->truesize > q->memlimit || mf_backlog_too_large(h->sch->qstats.backlog)) {
 		mf_host_drop(h, mf_node(skb), MF_REJECTED);
 		return false;
 	}

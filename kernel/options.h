@@ -6,6 +6,11 @@
 #include <markflush/config.h>
 #include <net/netlink.h>
 
+/* For memory whose size the user picks: running out is an error for that user,
+ * and neither news for the log nor work for the OOM killer.
+ */
+#define MF_GFP_SIZED	(GFP_KERNEL_ACCOUNT | __GFP_NOWARN | __GFP_RETRY_MAYFAIL)
+
 /* One init or change: what was asked, and the settings that would result. */
 struct mf_proposal {
 	struct mf_request req;

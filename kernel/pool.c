@@ -61,7 +61,7 @@ static int mf_pool_reserve(struct mf_pool *pool, u32 limit, struct netlink_ext_a
 
 	if (limit <= pool->capacity)
 		return 0;
-	longer = kvcalloc(limit, sizeof(*longer), GFP_KERNEL_ACCOUNT | __GFP_NOWARN);
+	longer = kvcalloc(limit, sizeof(*longer), MF_GFP_SIZED);
 	if (!longer) {
 		NL_SET_ERR_MSG(extack, "there is not enough memory for this limit");
 		return -ENOMEM;

@@ -2,9 +2,9 @@
 /* The life of a markflush, pgreedy or grq instance. A change does all that can
  * fail first, and only then touches the queue.
  */
-#include <linux/ethtool.h>
 #include <net/pkt_cls.h>
 
+#include "compat.h"
 #include "options.h"
 #include "queue.h"
 
@@ -30,8 +30,7 @@ static int mf_grow(struct mf_growth *g, u32 blocks)
 	for (; g->blocks < blocks; g->blocks++) {
 		struct mf_block *block;
 
-		/* The user picks the size, so failure is no news for the log. */
-		block = kmalloc(sizeof(*block), GFP_KERNEL_ACCOUNT | __GFP_NOWARN | __GFP_NORETRY);
+		block = kmalloc(sizeof(*block), MF_GFP_SIZED);
 		if (!block) {
 			mf_free_blocks(g->first);
 			return -ENOMEM;
@@ -48,7 +47,7 @@ static u64 mf_link_rate(struct net_device *dev)
 {
 	struct ethtool_link_ksettings link;
 
-	if (__ethtool_get_link_ksettings(dev, &link) || link.base.speed == (u32)SPEED_UNKNOWN)
+	if (mf_get_link_ksettings(dev, &link) || link.base.speed == (u32)SPEED_UNKNOWN)
 		return 0;
 	return (u64)link.base.speed * (1000000 / BITS_PER_BYTE);
 }
@@ -162,7 +161,7 @@ int mf_queue_init(struct Qdisc *sch, enum mf_kind kind, struct nlattr *opt,
 	struct mf_queue *q = qdisc_priv(sch);
 
 	q->kind = kind;
-	q->always_cn = mf_has_ancestor(sch, "hfsc", 2);
+	q->always_cn = mf_branch_of(sch, "hfsc", 2);
 	mf_policy_init(kind, &q->policy);
 	mf_fifo_init(&q->lane);
 	mf_shaper_init(&q->shaper, sch);

@@ -19,13 +19,20 @@ void mf_shaper_init(struct mf_shaper *s, struct Qdisc *sch)
 	qdisc_watchdog_init(&s->watchdog, sch);
 }
 
-/* A leaf that holds packets back makes some kernels' qfq warn. */
+/* A leaf that holds packets back makes some kernels' qfq warn. Three other parents
+ * wait for it, which the user is told.
+ */
 int mf_shaper_check(const struct Qdisc *sch, u64 rate, struct netlink_ext_ack *extack)
 {
-	if (rate && mf_has_ancestor(sch, "qfq", 1)) {
+	if (!rate)
+		return 0;
+	if (mf_branch_of(sch, "qfq", 1)) {
 		NL_SET_ERR_MSG(extack, "rate cannot be used under qfq, which needs leaves that never wait");
 		return -EOPNOTSUPP;
 	}
+	if (mf_branch_of(sch, "drr", 1) || mf_branch_of(sch, "ets", 1) ||
+	    mf_branch_of(sch, "hfsc", 1))
+		NL_SET_ERR_MSG(extack, "under drr, ets or hfsc, rate can hold up the other classes too");
 	return 0;
 }
 
@@ -38,6 +45,9 @@ void mf_shaper_set(struct mf_shaper *s, u64 rate, u32 overhead)
 	u64 now = ktime_get_ns();
 
 	mf_rate_set(&s->rate, rate, overhead);
+	/* Or the parent logs that we wait, anew for every instance that a user makes. */
+	if (rate)
+		s->watchdog.qdisc->flags |= TCQ_F_WARN_NONWC;
 	if (!was_on)
 		return;
 	if (!rate) {

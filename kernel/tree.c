@@ -8,24 +8,31 @@
 static const struct Qdisc *mf_parent(const struct Qdisc *sch)
 {
 	struct net_device *dev = qdisc_dev(sch);
-	struct Qdisc *q = rtnl_dereference(dev->qdisc);
+	struct Qdisc *q = rcu_dereference(dev->qdisc);
 	u32 handle = TC_H_MAJ(sch->parent);
 
 	if (!mf_has_parent(sch) || !handle)
 		return NULL;
 	if (q->handle == handle)
 		return q;
-	hash_for_each_possible(dev->qdisc_hash, q, hash, handle)
+	hash_for_each_possible_rcu(dev->qdisc_hash, q, hash, handle)
 		if (q->handle == handle)
 			return q;
 	return NULL;
 }
 
-/* Whether a qdisc of @kind stands @from_level or more above; the parent is 1. */
-bool mf_has_ancestor(const struct Qdisc *sch, const char *kind, unsigned int from_level)
+/* Find the nearest qdisc of @kind that stands @from_level or more above @sch,
+ * whose parent is level 1. Returns its child on the way to @sch, or NULL. That is
+ * good under RTNL or the root lock.
+ */
+const struct Qdisc *mf_branch_of(const struct Qdisc *sch, const char *kind, unsigned int from_level)
 {
-	for (unsigned int level = 1; (sch = mf_parent(sch)); level++)
-		if (level >= from_level && !strcmp(sch->ops->id, kind))
-			return true;
-	return false;
+	const struct Qdisc *parent;
+
+	rcu_read_lock();
+	for (unsigned int level = 1; (parent = mf_parent(sch)); level++, sch = parent)
+		if (level >= from_level && !strcmp(parent->ops->id, kind))
+			break;
+	rcu_read_unlock();
+	return parent ? sch : NULL;
 }
