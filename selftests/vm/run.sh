@@ -102,7 +102,12 @@ append+=" dummy.numdummies=0 ifb.numifbs=0 cryptomgr.notests no_timer_check tsc=
 # ACPI times out under KASAN, and without it only whole sockets are found.
 [ "$kernel" != debug ] || append+=" acpi=off" cpus=${cpus:-2}
 case $clock in
-real) if kvm_works; then accel=(-accel kvm -cpu host); else accel=(-accel tcg); fi ;;
+real)
+	if kvm_works; then accel=(-accel kvm -cpu host); else accel=(-accel tcg); fi
+	# With no ACPI it cannot time its own clock, and would count lost ticks instead.
+	[ "$kernel" != debug ] ||
+		append+=$(awk '/^cpu MHz/ { printf " tsc_early_khz=%d", $4 * 1000; exit }' /proc/cpuinfo)
+	;;
 virtual)
 	accel=(-accel tcg -icount "shift=0,sleep=off") cpus=${cpus:-1}
 	append+=" tsc_early_khz=1000000"
