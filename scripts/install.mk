@@ -57,9 +57,12 @@ install-dkms: uninstall-dkms
 	$(Q)$(call install-tree,$(MODULE_SOURCES),$(DKMS_DIR))
 	$(if $(DESTDIR),,$(WITH_SBIN) dkms install markflush/$(VERSION))
 
-install-tools: plugin man
+install-tools: plugin tool man
 	install -Dm 644 -t "$(DESTDIR)$(tclibdir)" tc/q_markflush.so
 	cp -P $(filter-out tc/q_markflush.so,$(PLUGINS)) "$(DESTDIR)$(tclibdir)"
+	install -Dm 755 -t "$(DESTDIR)$(bindir)" tools/markflush
+	install -Dm 644 tools/markflush.bash "$(DESTDIR)$(completiondir)/markflush"
+	install -Dm 644 -t "$(DESTDIR)$(mandir)/man1" Documentation/man/markflush.1
 	install -Dm 644 -t "$(DESTDIR)$(mandir)/man8" $(MAN8)
 	$(Q)$(call install-tree,$(MANUAL),$(docdir))
 
@@ -82,9 +85,12 @@ uninstall-dkms:
 uninstall-tools:
 	rm -f $(foreach file,$(notdir $(PLUGINS)),"$(DESTDIR)$(tclibdir)/$(file)")
 	rm -f $(foreach file,$(notdir $(MAN8)),"$(DESTDIR)$(mandir)/man8/$(file)")
+	rm -f "$(DESTDIR)$(bindir)/markflush" "$(DESTDIR)$(completiondir)/markflush" \
+		"$(DESTDIR)$(mandir)/man1/markflush.1"
 	$(Q)rm -f $(foreach file,$(MANUAL),"$(DESTDIR)$(docdir)/$(file)")
 	$(Q)$(call remove-if-empty,"$(DESTDIR)$(docdir)/Documentation" "$(DESTDIR)$(docdir)" \
-		"$(DESTDIR)$(datadir)/doc" "$(DESTDIR)$(mandir)/man8")
+		"$(DESTDIR)$(datadir)/doc" "$(DESTDIR)$(mandir)/man1" "$(DESTDIR)$(mandir)/man8" \
+		"$(DESTDIR)$(completiondir)" "$(DESTDIR)$(datadir)/bash-completion")
 
 # dpkg-buildpackage cleans its tree and writes beside it, so it gets a copy.
 deb:
