@@ -27,12 +27,14 @@ int mf_shaper_check(const struct Qdisc *sch, u64 rate, struct netlink_ext_ack *e
 	if (!rate)
 		return 0;
 	if (mf_branch_of(sch, "qfq", 1)) {
-		NL_SET_ERR_MSG(extack, "rate cannot be used under qfq, which needs leaves that never wait");
+		NL_SET_ERR_MSG(extack,
+			       "rate cannot be used under qfq, which needs leaves that never wait");
 		return -EOPNOTSUPP;
 	}
 	if (mf_branch_of(sch, "drr", 1) || mf_branch_of(sch, "ets", 1) ||
 	    mf_branch_of(sch, "hfsc", 1))
-		NL_SET_ERR_MSG(extack, "under drr, ets or hfsc, rate can hold up the other classes too");
+		NL_SET_ERR_MSG(extack,
+			       "under drr, ets or hfsc, rate can hold up the other classes too");
 	return 0;
 }
 

@@ -24,6 +24,7 @@ static inline void mf_tell_parents(struct Qdisc *sch, int packets, int bytes)
 		qdisc_tree_reduce_backlog(sch, packets, bytes);
 }
 
-const struct Qdisc *mf_branch_of(const struct Qdisc *sch, const char *kind, unsigned int from_level);
+const struct Qdisc *mf_branch_of(const struct Qdisc *sch, const char *kind,
+				 unsigned int from_level);
 
 #endif
