@@ -1,0 +1,145 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Two ways to put packets through a tree: for real, and step by step."""
+import errno
+import functools
+import random
+import socket
+import struct
+
+import driver
+import net
+import packets
+from trees import Tree
+
+SIZES = (64, 200, 700, 1514)
+VALUES = (1, 1, 1, 2, 5, 40)
+
+_SOL_PACKET, _PACKET_VNET_HDR = 263, 15
+_PLAIN = bytes(10)
+_ARP = _PLAIN + packets.ethernet(0x0806, bytes(46))
+
+
+@functools.cache
+def _udp(size: int) -> bytes:
+    return _PLAIN + packets.udp(size=size)
+
+
+@functools.cache
+def _gso(segments: int, mss: int) -> bytes:
+    """A TCP packet behind a virtio header. Its last segment is short."""
+    payload = bytes(segments * mss - mss // 2)
+    ip = struct.pack("!BBHIBBH8x", 0x45, 0, 40 + len(payload), 0, 64, 6, 0)
+    tcp = struct.pack("!HH8xBB6x", 9, 9, 5 << 4, 0x10)
+    return (struct.pack("BB4H", 1, 1, 54, mss, 34, 16)
+            + packets.ethernet(0x0800, ip + tcp + payload))
+
+
+class Sender:
+    """Sends into a device that is up."""
+
+    def __init__(self, dev: str) -> None:
+        self._dev = dev
+        self._socket = packets.Injector(dev).socket
+        self._socket.setsockopt(_SOL_PACKET, _PACKET_VNET_HDR, 1)
+
+    def _send(self, frame: bytes, priority: int) -> None:
+        self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_PRIORITY,
+                                struct.pack("I", priority))
+        try:
+            self._socket.sendto(
+                frame, (self._dev, int.from_bytes(frame[22:24], "big")))
+        except OSError as error:
+            if error.errno != errno.ENOBUFS:
+                raise
+
+    def send(self, priority: int, size: int = 1000) -> None:
+        self._send(_udp(size), priority)
+
+    def send_gso(self, priority: int, segments: int, mss: int = 1000) -> None:
+        self._send(_gso(segments, mss), priority)
+
+    def send_any(self, rng: random.Random, priority: int) -> None:
+        dice = rng.random()
+        if dice < 0.2:
+            self.send_gso(priority, rng.choice((2, 3, 12)),
+                          rng.choice((200, 1400)))
+        elif dice < 0.25:
+            self._send(_ARP, priority)
+        else:
+            self.send(priority, rng.choice(SIZES))
+
+
+class Link:
+    """A tree on a new device, and traffic for it."""
+
+    def __init__(self, tree: Tree) -> None:
+        self.tree = tree
+
+    def send(self, priority: int, size: int = 1000) -> None:
+        raise NotImplementedError
+
+    def send_any(self, rng: random.Random, priority: int) -> None:
+        raise NotImplementedError
+
+    def drain(self) -> None:
+        self.tree.wait_empty()
+
+    def fill(self, *priorities: int) -> None:
+        """Each packet has another size than the one before."""
+        for number, priority in enumerate(priorities):
+            self.send(priority, SIZES[-1 - number % len(SIZES)])
+
+    def overload(self, rng: random.Random, count: int = 30) -> None:
+        for _ in range(count):
+            self.send_any(rng, rng.choice([*VALUES, *self.tree.siblings]))
+
+    def check(self) -> None:
+        """The counts agree, all reach 0 unaided, and the leaf still sends."""
+        self.tree.check_counts()
+        self.drain()
+        before = self.tree.stats()["packets"]
+        self.send(1, 64)
+        self.drain()
+        assert self.tree.stats()["packets"] > before, "it no longer sends"
+
+
+class Live(Link):
+    """The kernel runs the tree, so a backlog needs a shaper or GSO."""
+
+    def __init__(self, parents: str, leaf: str, first_handle: int = 1) -> None:
+        net.dummy(options=f"numtxqueues {1 + ('mq' in parents)} up")
+        super().__init__(Tree(parents, leaf, first_handle=first_handle))
+        self.sender = Sender("d0")
+
+    def send(self, priority: int, size: int = 1000) -> None:
+        self.sender.send(priority, size)
+
+    def send_any(self, rng: random.Random, priority: int) -> None:
+        self.sender.send_any(rng, priority)
+
+
+class Stepped(Link):
+    """Packets leave only when the test says so. For trees that never wait."""
+
+    def __init__(self, parents: str, leaf: str, first_handle: int = 1) -> None:
+        net.dummy(options="")
+        super().__init__(Tree(parents, leaf, first_handle=first_handle))
+        self.driver = driver.Driver("d0")
+
+    def send(self, priority: int, size: int = 1000) -> None:
+        self.driver.enqueue(1, priority, size)
+
+    def send_any(self, rng: random.Random, priority: int) -> None:
+        self.send(priority, rng.choice(SIZES))
+        if rng.random() < 0.25:
+            self.dequeue()
+
+    def dequeue(self) -> bool:
+        step = self.driver.dequeue()
+        assert step.id or not step.qlen, f"nothing sent of {step.qlen} packets"
+        return bool(step.id)
+
+    def drain(self) -> None:
+        while self.dequeue():
+            pass
+        self.tree.wait_empty(0)
