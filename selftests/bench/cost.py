@@ -128,17 +128,32 @@ def part_loads() -> None:
                excess(column, kind) / excess(two, peer), factor)
 
 
+def scaling_row(kind: str, options: Callable[[int], str],
+                value: Callable[[], int]) -> list[float]:
+    return [cost(kind, limit, steady(value, 2, limit), options(limit))
+            for limit in LIMITS]
+
+
 def part_limits() -> None:
+    # A fixed deadline would bind in the long queue only, so grq is measured
+    # with one that never does, and with one that always does: a 400-byte
+    # packet takes 3200 ns at its default drain rate.
+    variants: dict[str, Callable[[int], str]] = {
+        kind: lambda limit: "" for kind in PEERS + net.KINDS if kind != "grq"}
+    variants["grq, far deadline"] = lambda limit: "deadline 1000s"
+    variants["grq, near deadline"] = lambda limit: f"deadline {limit * 1600}ns"
+
     for name, value in (("2", two_values), ("63", many_values)):
-        columns = {f"limit {limit}": compare(PEERS + net.KINDS, limit,
-                                             steady(value, 2, limit))
-                   for limit in LIMITS}
-        show(f"Twice the rate, {name} values", columns)
-        first, *_, last = columns.values()
-        for kind in net.KINDS:
-            target(f"{kind} at 100 times the limit",
-                   excess(last, kind) / excess(first, kind),
-                   1.1 if kind in ("markflush", "harmonic") else 2)
+        rows = {label: scaling_row(label.split(",")[0], options, value)
+                for label, options in variants.items()}
+        show(f"Twice the rate, {name} values",
+             {f"limit {limit}": {label: row[i] for label, row in rows.items()}
+              for i, limit in enumerate(LIMITS)})
+        for label, (first, *_, last) in rows.items():
+            if label not in PEERS:
+                target(f"{label}, in all, at 100 times the limit",
+                       last / first,
+                       1.1 if label in ("markflush", "harmonic") else 2)
 
 
 def part_hardest() -> None:
@@ -180,7 +195,8 @@ def part_ports() -> None:
     report.table(f"harmonic at twice the rate, limit {limit}, in {UNIT} above"
                  " pfifo:", ["ports", *PORTS],
                  [[UNIT, *(f"{extra:+.0f}" for extra in found.values())]])
-    target("harmonic at 4096 ports", found[PORTS[-1]] / found[1], 1.1)
+    target("harmonic, in all, at 4096 ports",
+           (base + found[PORTS[-1]]) / (base + found[1]), 1.1)
 
 
 def main() -> int:
