@@ -21,11 +21,12 @@ bench() {
 	memory) selftests/vm/run.sh --cpus 1 "${python[@]}" selftests/bench/memory.py ;;
 	benefit) python3 -B selftests/bench/benefit.py $out ;;
 	tcp) "${counted[@]}" selftests/bench/tcp.py ;;
+	replay) MAKEFLAGS='' make -s bench-replay ;;
 	*) die "there is no benchmark named '$1'" ;;
 	esac
 }
 
-[ $# -gt 0 ] || set -- instructions native longest contention memory benefit tcp
+[ $# -gt 0 ] || set -- instructions native longest contention memory benefit tcp replay
 scripts/setup.sh build guest bench
 MAKEFLAGS='' make -s -j"$(nproc)" guest-programs
 mkdir -p $out
