@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
 """Traffic on a timetable. It keeps time only under the virtual clock."""
+import pathlib
 import random
+import re
 import socket
 import struct
 import time
@@ -23,6 +25,13 @@ class Packet(NamedTuple):
     priority: int = 0
     size: int = SIZE
     dscp: int = 0
+
+
+def _page_in() -> None:
+    """The virtual clock leaps while a page of Python comes from the host."""
+    maps = pathlib.Path("/proc/self/maps").read_text()
+    for path in set(re.findall(r" (/usr/\S+)$", maps, re.MULTILINE)):
+        pathlib.Path(path).read_bytes()
 
 
 def on_time(times: Iterable[float]) -> Iterator[int]:
@@ -101,3 +110,6 @@ def send_gso(number: int, priority: int = 0) -> None:
                         SEGMENT - packets.PAYLOAD)
         sock.sendto(b"".join(payload(first + i, SEGMENT)
                              for i in range(SEGMENTS)), FAR)
+
+
+_page_in()
