@@ -22,7 +22,7 @@ int mf_kind_by_name(const char *name)
 	return -1;
 }
 
-static __attribute__((format(printf, 2, 3))) bool fail(struct mf_error *err, const char *fmt, ...)
+static __printf(2, 3) bool fail(struct mf_error *err, const char *fmt, ...)
 {
 	va_list args;
 
@@ -79,13 +79,14 @@ static bool parse_key(const char *option, const char *text, u64 *key, struct mf_
 		return true;
 	}
 	if (!mf_unit_parse(MF_UNIT_COUNT, text, key) || *key > 255)
-		return fail(err, "%s takes a key from 0 to 63 or a DSCP name such as af41, not \"%s\"",
+		return fail(err, "%s takes a key from 0 to 63 or a name like af41, not \"%s\"",
 			    option, text);
 	if (*key < TC_MF_KEYS)
 		return true;
 
 	name = mf_dscp_name(*key >> 2);
-	return fail(err, "%s takes a key from 0 to 63, not \"%s\"; if that is a TOS byte, its DSCP is %llu%s%s",
+	return fail(err,
+		    "%s takes a key from 0 to 63, not \"%s\"; if that is a TOS byte, its DSCP is %llu%s%s",
 		    option, text, *key >> 2, name ? ", or " : "", name ?: "");
 }
 

@@ -6,10 +6,10 @@
 #include "decode.h"
 #include "iproute2.h"
 
-__attribute__((format(printf, 1, 2))) void mf_text(const char *fmt, ...);
+__printf(1, 2) void mf_text(const char *fmt, ...);
 
 /* tc's own writers would round a decimal to six digits. */
-__attribute__((format(printf, 2, 3))) void mf_json_number(const char *key, const char *fmt, ...);
+__printf(2, 3) void mf_json_number(const char *key, const char *fmt, ...);
 
 void mf_json_string(const char *key, const char *value);
 void mf_json_bool(const char *key, bool value);

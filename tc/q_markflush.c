@@ -15,7 +15,9 @@ static int put_number(struct nlmsghdr *msg, u32 attr, u64 wide, bool is_wide)
 {
 	u32 narrow = wide;
 
-	return is_wide ? put(msg, attr, &wide, sizeof(wide)) : put(msg, attr, &narrow, sizeof(narrow));
+	if (is_wide)
+		return put(msg, attr, &wide, sizeof(wide));
+	return put(msg, attr, &narrow, sizeof(narrow));
 }
 
 /* Only what was typed is sent, which is what makes `change` partial. */

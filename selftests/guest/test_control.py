@@ -23,7 +23,7 @@ def test_they_enter_a_queue_full_of_the_top_value(kind):
     queue = Stalled(f"{kind} limit 20")
     queue.offer([TOP] * 30)
     for frame in CONTROL:
-        assert queue.send(frame)
+        assert queue.send(frame, TOP)
     queue.offer([TOP] * 30)
     equal(queue.stats()["qlen"], 20)
     equal([s.frame for s in queue.release() if s.frame in CONTROL], CONTROL)

@@ -82,7 +82,9 @@ def test_rate_changes_100_times_a_second_under_load(kind):
 @cases(net.VALUED)
 def test_the_queueing_delay_that_tc_shows(kind):
     queue = Stage(f"{kind} rate 10mbit")
-    sent = traffic.play(queue.injector, traffic.steady(11, 0.7, {2: 1}))
+    # The wait grows evenly, over a whole number of the gaps between samples.
+    sent = traffic.play(queue.injector,
+                        traffic.steady(11, 1, {2: 1})[:1025])
     waits = [(s.ns - sent[s.number]) / 1000 for s in queue.finish()]
     stats = queue.stats()
     delay = stats["queue_delay"]

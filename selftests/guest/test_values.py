@@ -17,8 +17,17 @@ FRAMINGS = [(ipv6, vlans) for ipv6 in (False, True) for vlans in (0, 1, 2)]
 @cases(net.VALUED)
 def test_a_priority_is_its_own_value_unless_mapped(kind):
     queue = Stage(f"{kind} value 5=300 value 63=2")
-    queue.offer([0, 1, 5, 6, 63, 64, 65535, 0x10007, 0xffffffff])
-    equal(queue.offered(), {1: 4, 300: 1, 6: 1, 2: 1, 64: 1, 65535: 1})
+    # A value's first packet takes another way through the qdisc than the rest.
+    queue.offer([0, 1, 5, 6, 63, 64, 65535, 0x10007, 0xffffffff] * 2)
+    equal(queue.offered(), {1: 8, 300: 2, 6: 2, 2: 2, 64: 2, 65535: 2})
+
+
+@cases(net.VALUED)
+def test_a_class_id_counts_as_1_when_the_rows_have_run_out(kind):
+    queue = Stage(kind)
+    queue.offer(range(1, 100))
+    queue.offer([0x10000, 0x10001, 0x20000, 0x20002] * 2)
+    equal(queue.offered()[1], 9)
 
 
 def test_a_new_table_holds_from_the_next_packet():
@@ -104,8 +113,9 @@ def test_markflush_keeps_af41_and_ef_before_the_rest():
         ("mask 0xf0f0", 0x1234, 0x103), ("", 700, 700), ("", 0x80300, 65535)])
 def test_a_mark_is_masked_and_shifted(words, mark, value):
     queue = Stage(f"markflush key fwmark {words}")
-    queue.send(packets.udp(), priority=9, mark=mark)
-    equal(queue.offered(), {value: 1})
+    for ipv6 in (False, False, True):
+        queue.send(packets.udp(ipv6=ipv6), priority=9, mark=mark)
+    equal(queue.offered(), {value: 3})
 
 
 def test_the_mark_leaves_as_it_came():
