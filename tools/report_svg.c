@@ -14,6 +14,7 @@
 #define BACKLOG_LEFT	64
 #define LOSS_LEFT	556
 #define LEGEND_STEP	130
+#define BRIDGE		10	/* bins */
 
 /* Okabe and Ito's colours, which the colour-blind can tell apart. */
 static const char *const colours[] = {
@@ -100,19 +101,26 @@ static void draw_backlog(const struct plot *plot, struct panel panel, struct ser
 	fprintf(plot->out, "V%.1fz'/>\n", y_of(panel, 0));
 }
 
-/* The line breaks where the class offered nothing. A lone bin shows as a dot. */
+/* The line breaks where the class offered nothing for a while. Those drawn first
+ * are wider, so that lines which coincide can all be seen.
+ */
 static void draw_loss(const struct plot *plot, struct panel panel, u32 place, struct series *lost)
 {
 	const u64 *offered = plot->classes[place]->offered.bins;
+	u32 joins_before = 0;
 
 	series_reach(lost, plot->trial->duration, false);
 	fprintf(plot->out, "<path class='loss' fill='none' stroke='%s' d='", colours[place]);
-	for (u32 i = 0; i < plot->bins; i++)
-		if (offered[i])
-			fprintf(plot->out, "%c%.1f %.1fh0", i && offered[i - 1] ? 'L' : 'M',
-				x_of(plot, panel, i + 0.5),
-				y_of(panel, (double)lost->bins[i] / (double)offered[i]));
-	fputs("' stroke-width='1.8' stroke-linecap='round' stroke-linejoin='round'/>\n", plot->out);
+	for (u32 i = 0; i < plot->bins; i++) {
+		if (!offered[i])
+			continue;
+		fprintf(plot->out, "%c%.1f %.1fh0", i < joins_before ? 'L' : 'M',
+			x_of(plot, panel, i + 0.5),
+			y_of(panel, (double)lost->bins[i] / (double)offered[i]));
+		joins_before = i + BRIDGE;
+	}
+	fprintf(plot->out, "' stroke-width='%.1f' stroke-linecap='round' stroke-linejoin='round'/>\n",
+		1.5 + 2.0 * place / max_t(u32, plot->class_count - 1, 1));
 }
 
 static void draw_run(const struct plot *plot, const struct run *run, int top)
