@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <net/ethernet.h>
 #include <netinet/in.h>
-#include <stdio_ext.h>
 
 #include "frame.h"
 
@@ -156,19 +155,4 @@ bool frame_read(const struct framing *framing, struct frame frame, struct arriva
 	if (useless)
 		++*useless;
 	return !useless;
-}
-
-static ssize_t stream_read(void *in, char *buffer, size_t size)
-{
-	return (ssize_t)input_read(in, buffer, size);
-}
-
-FILE *capture_stream(struct input *in)
-{
-	FILE *stream = fopencookie(in, "r", (cookie_io_functions_t){ .read = stream_read });
-
-	if (!stream)
-		die("out of memory");
-	__fsetlocking(stream, FSETLOCKING_BYCALLER);
-	return stream;
 }

@@ -27,7 +27,4 @@ void framing_free(struct framing *framing);
 bool frame_read(const struct framing *framing, struct frame frame, struct arrival *arrival,
 		struct oddities *odd);
 
-/* The stream that capture readers use; fclose() leaves @in open. */
-FILE *capture_stream(struct input *in);
-
 #endif

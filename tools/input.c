@@ -7,8 +7,6 @@
 #include "human.h"
 #include "input.h"
 
-#define BUFFER	65536
-
 bool input_fail(struct input *in, const char *fmt, ...)
 {
 	va_list args;
@@ -49,7 +47,6 @@ void input_open(struct input *in, int fd)
 	*in = (struct input){ .gz = gzdopen(fd, "r") };
 	if (!in->gz)
 		die("out of memory");
-	gzbuffer(in->gz, BUFFER);
 	if (!fstat(fd, &st) && S_ISREG(st.st_mode))
 		in->size = st.st_size;
 	in->head_len = unpack(in, in->head, sizeof(in->head));

@@ -1,34 +1,46 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Classic pcap files, through libpcap. */
+/* Classic pcap files. libpcap copies each record out of stdio in two pieces, which
+ * takes longer than most policies do.
+ */
 #include <stdlib.h>
 
 #include "frame.h"
+#include "records.h"
+
+#define MAGIC_US	0xa1b2c3d4
+#define MAGIC_NS	0xa1b23c4d
+#define FILE_HEAD	24
+#define FRAME_HEAD	16
+
+/* Some writers state a snap length and do not keep to it. */
+#define USUAL_SNAP	262144
 
 struct pcap_reader {
-	pcap_t *pcap;
+	struct records file;
 	struct framing framing;
-	u64 frames;
+	u32 tick;	/* ns */
+	u32 snap;
 };
 
 static bool read_packet(struct trace *trace, struct arrival *arrival)
 {
 	struct pcap_reader *r = trace->reader;
-	struct pcap_pkthdr *header;
-	const u8 *data;
-	int status;
+	struct records *file = &r->file;
 
-	while ((status = pcap_next_ex(r->pcap, &header, &data)) == 1) {
-		struct frame frame = { data, header->caplen, header->len };
+	while (record_next(file, FRAME_HEAD)) {
+		struct frame frame = { NULL, record_u32(file, 8), record_u32(file, 12) };
 
-		r->frames++;
-		arrival->time = (u32)header->ts.tv_sec * (s64)NSEC_PER_SEC + header->ts.tv_usec;
+		if (frame.captured > r->snap)
+			return input_fail(&trace->in, "frame %llu has an impossible length",
+					  file->number - 1);
+		if (!record_extend(file, FRAME_HEAD + frame.captured))
+			break;
+		frame.data = record_at(file, FRAME_HEAD);
+		arrival->time = (s64)(record_u32(file, 0) * NSEC_PER_SEC +
+				      (u64)record_u32(file, 4) * r->tick);
 		if (frame_read(&r->framing, frame, arrival, &trace->odd))
 			return true;
 	}
-	if (status == PCAP_ERROR && !feof(pcap_file(r->pcap)))
-		return input_fail(&trace->in, "frame %llu: %s", r->frames + 1,
-				  pcap_geterr(r->pcap));
-	trace->in.cut |= status == PCAP_ERROR;
 	return false;
 }
 
@@ -37,29 +49,29 @@ static void close_reader(void *reader)
 	struct pcap_reader *r = reader;
 
 	framing_free(&r->framing);
-	pcap_close(r->pcap);
+	free(r->file.buffer);
 	free(r);
 }
 
 bool pcap_reader_open(struct trace *trace, const char *filter)
 {
-	FILE *stream = capture_stream(&trace->in);
-	char error[PCAP_ERRBUF_SIZE];
-	struct pcap_reader *r;
-	pcap_t *pcap;
+	struct pcap_reader *r = zalloc(1, sizeof(*r));
+	struct records *file = &r->file;
+	u32 magic;
 
-	pcap = pcap_fopen_offline_with_tstamp_precision(stream, PCAP_TSTAMP_PRECISION_NANO, error);
-	if (!pcap) {
-		fclose(stream);
-		return input_fail(&trace->in, "%s", error);
-	}
-	r = zalloc(1, sizeof(*r));
-	r->pcap = pcap;
 	trace->reader = r;
 	trace->read = read_packet;
 	trace->close = close_reader;
-	if (!framing_init(&r->framing, &trace->in, pcap_datalink(pcap), filter))
-		return false;
-	trace->odd.link_type = r->framing.link_type;
-	return r->framing.layer || trace_refuse_link(trace);
+	file->in = &trace->in;
+	file->big_endian = trace->in.head[0] == MAGIC_US >> 24;
+	if (!record_next(file, FILE_HEAD))
+		return input_fail(file->in, "the file is cut off within its pcap header");
+	magic = record_u32(file, 0);
+	if (magic != MAGIC_US && magic != MAGIC_NS)
+		return input_fail(file->in, "an unknown form of pcap; rewrite it with tcpdump -w");
+
+	r->tick = magic == MAGIC_US ? NSEC_PER_USEC : 1;
+	r->snap = max_t(u32, min_t(u32, record_u32(file, 16), TRACE_MAX_BYTES), USUAL_SNAP);
+	/* The upper half describes the frame check sequence. */
+	return framing_init(&r->framing, file->in, (u16)record_u32(file, 20), filter);
 }

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "frame.h"
+#include "records.h"
 
 #define BYTE_ORDER_MAGIC	0x1a2b3c4d
 #define MAX_BLOCK		(2 * TRACE_MAX_BYTES)
@@ -36,64 +37,36 @@ struct interface {
 };
 
 struct pcapng_reader {
-	struct input *in;
-	FILE *stream;
+	struct records file;
 	const char *filter;
-	bool big_endian;
-	u8 *block;
-	u32 room;
-	u32 end;	/* of the body */
-	u64 blocks;
+	u32 end;	/* of the block's body */
 	struct interface *interfaces;
 	u32 interface_count;
 };
 
-static u64 number_at(const struct pcapng_reader *r, u32 at, u32 size)
-{
-	u64 number = 0;
-
-	for (u32 i = 0; i < size; i++)
-		number = number << 8 | r->block[at + (r->big_endian ? i : size - 1 - i)];
-	return number;
-}
-
 static bool damaged(struct pcapng_reader *r, const char *what)
 {
-	return input_fail(r->in, "pcapng block %llu %s", r->blocks, what);
-}
-
-static bool fill(struct pcapng_reader *r, u32 from, u32 to)
-{
-	size_t got;
-
-	if (to > r->room) {
-		r->block = resize(r->block, to, 1);
-		r->room = to;
-	}
-	got = fread(r->block + from, 1, to - from, r->stream);
-	r->in->cut |= got < to - from && from + got;
-	return got == to - from;
+	return input_fail(r->file.in, "pcapng block %llu %s", r->file.number, what);
 }
 
 static bool read_block(struct pcapng_reader *r)
 {
 	u32 len;
 
-	r->blocks++;
-	if (!fill(r, 0, BLOCK_MIN))
+	if (!record_next(&r->file, BLOCK_MIN))
 		return false;
-	if (number_at(r, 0, 4) == BLOCK_SECTION) {
-		r->big_endian = r->block[BLOCK_HEAD] == BYTE_ORDER_MAGIC >> 24;
-		if (number_at(r, BLOCK_HEAD, 4) != BYTE_ORDER_MAGIC)
+	if (record_u32(&r->file, 0) == BLOCK_SECTION) {
+		r->file.big_endian = *record_at(&r->file, BLOCK_HEAD) == BYTE_ORDER_MAGIC >> 24;
+		if (record_u32(&r->file, BLOCK_HEAD) != BYTE_ORDER_MAGIC)
 			return damaged(r, "has no byte-order mark");
 	}
-	len = number_at(r, 4, 4);
+	len = record_u32(&r->file, 4);
 	if (len < BLOCK_MIN || len > MAX_BLOCK || len % 4)
 		return damaged(r, "has an impossible length");
-	if (!fill(r, BLOCK_MIN, len))
+	if (!record_extend(&r->file, len))
 		return false;
 	r->end = len - 4;
-	return number_at(r, r->end, 4) == len || damaged(r, "has two lengths that differ");
+	return record_u32(&r->file, r->end) == len || damaged(r, "has two lengths that differ");
 }
 
 static void forget_interfaces(struct pcapng_reader *r)
@@ -124,19 +97,20 @@ static bool read_interface(struct pcapng_reader *r)
 	*iface = (struct interface){ .ticks = NSEC_PER_SEC / NSEC_PER_USEC };
 
 	for (u32 at = INTERFACE_OPTIONS, len; at + 4 <= r->end; at += 4 + (len + 3) / 4 * 4) {
-		u32 code = number_at(r, at, 2);
+		u32 code = record_u16(&r->file, at);
 
-		len = number_at(r, at + 2, 2);
+		len = record_u16(&r->file, at + 2);
 		if (at + 4 + len > r->end)
 			return damaged(r, "has an option that overruns it");
 		if (code == OPTION_RESOLUTION && len == 1)
-			iface->ticks = ticks_of(r->block[at + 4]);
+			iface->ticks = ticks_of(*record_at(&r->file, at + 4));
 		else if (code == OPTION_OFFSET && len == 8)
-			iface->offset = number_at(r, at + 4, 8);
+			iface->offset = record_u64(&r->file, at + 4);
 	}
 	if (!iface->ticks)
 		return damaged(r, "has an impossible time resolution");
-	return framing_init(&iface->framing, r->in, (int)number_at(r, BLOCK_HEAD, 2), r->filter);
+	return framing_init(&iface->framing, r->file.in, (int)record_u16(&r->file, BLOCK_HEAD),
+			    r->filter);
 }
 
 static s64 stamp_of(const struct interface *iface, u64 ticks)
@@ -147,21 +121,24 @@ static s64 stamp_of(const struct interface *iface, u64 ticks)
 }
 
 /* Returns whether the block gave an arrival. */
-static bool read_frame(struct trace *trace, struct arrival *arrival, u32 id_size)
+static bool read_frame(struct trace *trace, struct arrival *arrival, bool old)
 {
 	struct pcapng_reader *r = trace->reader;
+	const struct records *file = &r->file;
 	struct frame frame;
 	u32 id;
 
-	if (r->end < PACKET_DATA || number_at(r, 20, 4) > r->end - PACKET_DATA)
+	if (r->end < PACKET_DATA || record_u32(file, 20) > r->end - PACKET_DATA)
 		return damaged(r, "is shorter than its packet");
-	id = number_at(r, BLOCK_HEAD, id_size);
+	id = old ? record_u16(file, BLOCK_HEAD) : record_u32(file, BLOCK_HEAD);
 	if (id >= r->interface_count)
 		return damaged(r, "names an interface that the file lacks");
 
-	frame = (struct frame){ r->block + PACKET_DATA, number_at(r, 20, 4), number_at(r, 24, 4) };
+	frame = (struct frame){
+		record_at(file, PACKET_DATA), record_u32(file, 20), record_u32(file, 24),
+	};
 	arrival->time = stamp_of(&r->interfaces[id],
-				 number_at(r, 12, 4) << 32 | number_at(r, 16, 4));
+				 (u64)record_u32(file, 12) << 32 | record_u32(file, 16));
 	return frame_read(&r->interfaces[id].framing, frame, arrival, &trace->odd);
 }
 
@@ -169,8 +146,8 @@ static bool read_packet(struct trace *trace, struct arrival *arrival)
 {
 	struct pcapng_reader *r = trace->reader;
 
-	while (!input_failed(r->in) && read_block(r)) {
-		u32 type = number_at(r, 0, 4);
+	while (!input_failed(r->file.in) && read_block(r)) {
+		u32 type = record_u32(&r->file, 0);
 
 		if (type == BLOCK_SECTION)
 			forget_interfaces(r);
@@ -179,7 +156,7 @@ static bool read_packet(struct trace *trace, struct arrival *arrival)
 		else if (type == BLOCK_SIMPLE_PACKET)
 			damaged(r, "is a packet with no time stamp");
 		else if ((type == BLOCK_PACKET || type == BLOCK_OLD_PACKET) &&
-			 read_frame(trace, arrival, type == BLOCK_PACKET ? 4 : 2))
+			 read_frame(trace, arrival, type == BLOCK_OLD_PACKET))
 			return true;
 	}
 	return false;
@@ -190,9 +167,8 @@ static void close_reader(void *reader)
 	struct pcapng_reader *r = reader;
 
 	forget_interfaces(r);
-	fclose(r->stream);
 	free(r->interfaces);
-	free(r->block);
+	free(r->file.buffer);
 	free(r);
 }
 
@@ -200,8 +176,7 @@ bool pcapng_reader_open(struct trace *trace, const char *filter)
 {
 	struct pcapng_reader *r = zalloc(1, sizeof(*r));
 
-	r->in = &trace->in;
-	r->stream = capture_stream(r->in);
+	r->file.in = &trace->in;
 	r->filter = filter;
 	trace->reader = r;
 	trace->read = read_packet;

@@ -72,7 +72,7 @@ static void follow_stamp(struct trace *trace, s64 stamp)
 	trace->stamp = stamp;
 }
 
-bool trace_refuse_link(struct trace *trace)
+static bool refuse_link(struct trace *trace)
 {
 	int type = trace->odd.link_type;
 
@@ -93,7 +93,7 @@ static bool explain_emptiness(struct trace *trace)
 	else if (odd->not_ip)
 		why = "none is IPv4 or IPv6";
 	else if (odd->unknown_link)
-		return trace_refuse_link(trace);
+		return refuse_link(trace);
 	else if (trace->in.cut)
 		why = "the file is cut off before the first";
 	return input_fail(&trace->in, "no usable packet: %s", why);

@@ -55,9 +55,6 @@ void trace_close(struct trace *trace);
 /* All the oddities in one line, to be freed. It is empty if there were none. */
 char *trace_warning(const struct trace *trace);
 
-/* Fails the input for the sake of odd.link_type. */
-bool trace_refuse_link(struct trace *trace);
-
 /* The readers. */
 bool pcap_reader_open(struct trace *trace, const char *filter);
 bool pcapng_reader_open(struct trace *trace, const char *filter);

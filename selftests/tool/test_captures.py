@@ -3,6 +3,7 @@
 import collections
 import functools
 import gzip
+import subprocess
 
 from captures import LINKS, Link, Packet, block, pcap, pcapng, traffic
 from command import attempt, csv, refused, replay, result, save
@@ -15,6 +16,9 @@ FORMS = {
     "nanoseconds": lambda: pcap(PACKETS, nano=True),
     "big-endian": lambda: pcap(PACKETS, order=">"),
     "snap length 20": lambda: pcap(PACKETS, snap=20),
+    "rewritten by tcpdump": lambda: subprocess.run(
+        ["tcpdump", "-r-", "-w-", "--time-stamp-precision=nano"],
+        input=pcapng(PACKETS), capture_output=True, check=True).stdout,
     "gzip": lambda: gzip.compress(pcap(PACKETS)),
     "pcapng": lambda: pcapng(PACKETS),
     "pcapng, big-endian": lambda: pcapng(PACKETS, order=">"),
@@ -137,9 +141,9 @@ USELESS = {
     "cut off before the first": pcap(PACKETS)[:50],
     "unknown link type 105 (IEEE802_11)": pcap(PACKETS, WIFI),
     "unknown link type 105": pcapng(PACKETS, [WIFI]),
-    "unknown link type 4242": pcap([], Link(4242, bytes)),
-    "truncated dump file": pcap([])[:10],
-    "frame 4: invalid packet capture length": pcap(PACKETS[:3]) + b"\x7f" * 99,
+    "unknown link type 4242": pcap(PACKETS, WIFI._replace(type=4242)),
+    "cut off within its pcap header": pcap([])[:10],
+    "frame 4 has an impossible length": pcap(PACKETS[:3]) + b"\x7f" * 99,
     "block 4 names an interface": pcapng([]) + block(6, b"\1" + bytes(19)),
     "block 4 is a packet with no time": pcapng([]) + block(3, bytes(24)),
     "block 4 has an impossible length": pcapng([]) + b"\1" * 12,

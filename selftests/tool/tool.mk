@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 READERS	:= $(addprefix tools/,cells.c cli.c csv.c frame.c header.c human.c input.c lines.c \
-	     pcap.c pcapng.c trace.c) lib/dscp.c lib/units.c
+	     pcap.c pcapng.c records.c trace.c) lib/dscp.c lib/units.c
 
 .PHONY: bench-replay
 programs: build/markflush build/fuzz-readers
