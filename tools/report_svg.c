@@ -119,7 +119,8 @@ static void draw_loss(const struct plot *plot, struct panel panel, u32 place, st
 			y_of(panel, (double)lost->bins[i] / (double)offered[i]));
 		joins_before = i + BRIDGE;
 	}
-	fprintf(plot->out, "' stroke-width='%.1f' stroke-linecap='round' stroke-linejoin='round'/>\n",
+	fprintf(plot->out,
+		"' stroke-width='%.1f' stroke-linecap='round' stroke-linejoin='round'/>\n",
 		1.5 + 2.0 * place / max_t(u32, plot->class_count - 1, 1));
 }
 
