@@ -18,7 +18,7 @@
  * where only the arrival is left. But a tbf that splits a GSO packet counts the
  * pieces late, and either way may land on zero: under hfsc, look and see.
  */
-static bool mf_must_signal_congestion(const struct Qdisc *sch, int packets)
+static bool mf_must_signal_congestion(struct Qdisc *sch, int packets)
 {
 	const struct mf_queue *q = qdisc_priv(sch);
 	const struct Qdisc *branch = q->always_cn ? mf_branch_of(sch, "hfsc", 2) : NULL;
