@@ -21,7 +21,7 @@
 static bool mf_must_signal_congestion(struct Qdisc *sch, int packets)
 {
 	const struct mf_queue *q = qdisc_priv(sch);
-	const struct Qdisc *branch = q->always_cn ? mf_branch_of(sch, "hfsc", 2) : NULL;
+	const struct Qdisc *branch = q->under_hfsc ? mf_branch_of(sch, "hfsc", 2) : NULL;
 	u32 left = branch ? branch->q.qlen + packets : sch->q.qlen;
 
 	return left == 1 || (left && sch->q.qlen == 1);

@@ -136,7 +136,6 @@ static bool harmonic_trim(struct mf_port *port, u32 level)
 	return overfull;
 }
 
-/* An overfull pool admits nothing, so lengths read without a lock only fall. */
 static void harmonic_shrink(struct mf_pool *pool)
 {
 	struct mf_port *port;
@@ -150,6 +149,7 @@ static void harmonic_shrink(struct mf_pool *pool)
 	while (level) {
 		level = mf_share_next_level(level);
 		list_for_each_entry(port, &pool->ports, member) {
+			/* An overfull pool admits nothing, so lengths only fall. */
 			while (data_race(port->queue.qlen) > level) {
 				if (!harmonic_trim(port, level))
 					return;
@@ -177,7 +177,8 @@ static int harmonic_change(struct Qdisc *sch, struct nlattr *opt, struct netlink
 	if (port->pool) {
 		err = mf_pool_change(port->pool, p, extack);
 	} else {
-		struct mf_pool *pool = mf_pool_join(dev_net(qdisc_dev(sch)), &port->member, p, extack);
+		struct net *net = dev_net(qdisc_dev(sch));
+		struct mf_pool *pool = mf_pool_join(net, &port->member, p, extack);
 
 		err = PTR_ERR_OR_ZERO(pool);
 		port->pool = err ? NULL : pool;

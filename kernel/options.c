@@ -75,7 +75,7 @@ static const char *mf_attrs_read(enum mf_kind kind, const struct nlattr *opt,
 	u32 seen = 0;
 	int rest;
 
-	BUILD_BUG_ON(TCA_MF_MAX >= BITS_PER_TYPE(seen));
+	BUILD_BUG_ON(BITS_PER_TYPE(seen) <= TCA_MF_MAX);
 	nla_for_each_nested(attr, opt, rest) {
 		const char *refusal = mf_attr_read(kind, attr, req, &seen);
 

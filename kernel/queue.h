@@ -28,7 +28,7 @@ struct mf_queue {
 	bool plain_in;		/* no option but the key makes work for an arrival */
 	bool plain_out;		/* none for a departure, and @lane is empty */
 	bool lane_went_last;
-	bool always_cn;		/* see mf_report_arrival() */
+	bool under_hfsc;		/* see mf_must_signal_congestion() */
 	enum mf_kind kind;
 	struct tcf_proto __rcu *filters;
 	union mf_policy policy;
@@ -180,8 +180,7 @@ static __always_inline bool mf_host_overdrawn(const struct mf_host *h)
 {
 	const struct mf_queue *q = qdisc_priv(h->sch);
 
-	return !h->plain &&
-	       (q->memory > q->memlimit || mf_backlog_too_large(h->sch->qstats.backlog));
+	return !h->plain && q->memory > q->memlimit;
 }
 
 /* Packets that were queued before `delay` was set may have no arrival time. */

@@ -161,7 +161,7 @@ int mf_queue_init(struct Qdisc *sch, enum mf_kind kind, struct nlattr *opt,
 	struct mf_queue *q = qdisc_priv(sch);
 
 	q->kind = kind;
-	q->always_cn = mf_branch_of(sch, "hfsc", 2);
+	q->under_hfsc = mf_branch_of(sch, "hfsc", 2);
 	mf_policy_init(kind, &q->policy);
 	mf_fifo_init(&q->lane);
 	mf_shaper_init(&q->shaper, sch);

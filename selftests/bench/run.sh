@@ -21,7 +21,7 @@ bench() {
 	memory) selftests/vm/run.sh --cpus 1 "${python[@]}" selftests/bench/memory.py ;;
 	benefit) python3 -B selftests/bench/benefit.py $out ;;
 	tcp) "${counted[@]}" selftests/bench/tcp.py ;;
-	replay) MAKEFLAGS='' make -s bench-replay ;;
+	replay) python3 -B selftests/tool/bench.py ;;
 	*) die "there is no benchmark named '$1'" ;;
 	esac
 }
