@@ -99,6 +99,8 @@ write_settings "$@" >"$job/settings"
 
 append="console=ttyS0 loglevel=5 panic=-1 panic_on_warn=1 oops=panic mitigations=off"
 append+=" dummy.numdummies=0 ifb.numifbs=0 cryptomgr.notests no_timer_check tsc=reliable"
+# At a new address, the emulator would translate each program all over again.
+append+=" norandmaps"
 # ACPI times out under KASAN, and without it only whole sockets are found.
 [ "$kernel" != debug ] || append+=" acpi=off" cpus=${cpus:-2}
 case $clock in
