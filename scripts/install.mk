@@ -24,7 +24,7 @@ DKMS_DIR := /usr/src/markflush-$(VERSION)
 MODULE_SOURCES := dkms.conf kernel/Kbuild \
 		  $(filter-out %.mod.c,$(wildcard kernel/*.[ch] include/*/*.h))
 MAN8	:= $(patsubst Documentation/%,build/%,$(wildcard Documentation/man/*.8))
-MANUAL	:= $(wildcard README.md Documentation/*.md Documentation/*.yaml)
+MANUAL	:= $(wildcard README.md $(addprefix Documentation/*.,md svg yaml))
 
 .PHONY: man install install-module install-dkms install-tools deb
 .PHONY: uninstall uninstall-module uninstall-dkms uninstall-tools

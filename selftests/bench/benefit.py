@@ -129,7 +129,7 @@ def plot(results: Results, path: pathlib.Path, title: str, field: str,
     script = ["""set terminal svg size 920,760 background 'white' noenhanced
         set multiplot layout 2,2 margins 0.08,0.98,0.17,0.94 spacing 0.07,0.15
         set grid; set xrange [0.5:2]; set xlabel 'offered load / link rate'
-        set key at screen 0.5,0.04 center horizontal maxrows 2"""]
+        set key at screen 0.5,0.054 center horizontal maxrows 2"""]
     for traffic in TRAFFIC:
         names = list(results[traffic, LOADS[0]])
         script += [f"set title '{traffic}: {title}'",
