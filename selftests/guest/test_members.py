@@ -100,6 +100,8 @@ def test_1024_htb_leaves():
         net.wait_for(lambda: pool()["used"] > 2200, "the flood")
         net.tc(*(f"class del dev {DEV} classid 2:{n:x}" for n in LEAVES))
     wait_until_empty(1)
+    # htb's direct queue has the rest of the flood, which pins the namespace.
+    net.ip(f"link del {DEV}")
 
 
 def test_members_come_go_and_move_under_traffic():
