@@ -33,7 +33,7 @@ def failing(*allocators):
             put(allocator, "ignore-gfp-wait", "Y")
 
 
-def each_failure(client, verb, options, prepare):
+def sweep(client, verb, options, prepare):
     """Each attempt does all or nothing. Returns the refusals for memory."""
     prepare()
     wanted = client.must(verb, options)
@@ -54,6 +54,16 @@ def each_failure(client, verb, options, prepare):
     return refusals
 
 
+def each_failure(client, verb, options, prepare, least=1):
+    """The kernel's checkers allocate too, and not the same way each time, so
+    one sweep can step over an allocation of ours."""
+    for _ in range(5):
+        refusals = sweep(client, verb, options, prepare)
+        if len(refusals) >= least:
+            break
+    return refusals
+
+
 def renew(client):
     client.request("del")
     return client.must("add", scalar(nl.LIMIT, 1))
@@ -63,7 +73,7 @@ def renew(client):
 def test_init(kind):
     client = Client(kind)
     refusals = each_failure(client, "add", scalar(nl.LIMIT, 300),
-                            lambda: client.request("del").dump)
+                            lambda: client.request("del").dump, least=2)
     assert len(refusals) >= 2
 
 
@@ -71,7 +81,8 @@ def test_init(kind):
 def test_change(kind):
     client = Client(kind)
     options = scalar(nl.RATE, 9, 8) + scalar(nl.LIMIT, 300)
-    refusals = each_failure(client, "change", options, lambda: renew(client))
+    refusals = each_failure(client, "change", options, lambda: renew(client),
+                            least=1 if kind == "markflush" else 2)
     assert refusals
     equal(any("not enough memory" in text for text in refusals),
           kind != "markflush")
