@@ -2,7 +2,7 @@
 /* The markflush command: the kernel's own policies, run in user space. */
 #include <stdlib.h>
 
-#include "cli.h"
+#include "flags.h"
 
 static const char help[] =
 "Usage: markflush replay FILE --rate RATE [OPTION]...\n"

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """What replay works out, and how it says so."""
 import os
+import pathlib
 import pty
 import random
 import re
@@ -254,7 +255,7 @@ def test_a_file_that_cannot_be_read_is_refused(name, cause):
 @cases(["replay", "worst", "watch"])
 def test_every_option_is_in_the_manual_and_is_completed(command):
     options = set(re.findall(r"\n  (--[a-z-]+)", run(command + " --help")))
-    with open(f"tools/{command}.c") as file:
+    with open(f"tools/{command}/{command}.c") as file:
         equal({"--" + name for name in re.findall(r'{ "([a-z-]+)", ',
                                                   file.read())},
               options | {"--help"})
@@ -266,3 +267,12 @@ def test_every_option_is_in_the_manual_and_is_completed(command):
          f" COMP_WORDS=(markflush {command} --); _markflush;"
          ' echo "${COMPREPLY[@]}"'], text=True)
     equal(set(offered.split()), options | {"--help"})
+
+
+def test_no_folder_of_the_command_uses_another_commands():
+    uses = {(source.parent.name, (source.parent / name).resolve().parent.name)
+            for source in pathlib.Path("tools").glob("**/*.[ch]")
+            for name in re.findall(r'#include "(.*/.*)"', source.read_text())}
+    assert ("replay", "read") in uses
+    equal({(user, used) for user, used in uses
+           if used not in (user, "tools", "read", "print")}, set())

@@ -1,0 +1,62 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "escape.h"
+#include "json_writer.h"
+
+static int depth;
+static bool follows;	/* another member of the same object or array */
+
+static void begin(const char *key)
+{
+	if (depth)
+		printf("%s\n%*s", follows ? "," : "", 2 * depth, "");
+	if (key)
+		printf("\"%s\": ", key);
+	follows = true;
+}
+
+void json_open(const char *key, char bracket)
+{
+	begin(key);
+	putchar(bracket);
+	depth++;
+	follows = false;
+}
+
+void json_close(char bracket)
+{
+	depth--;
+	if (follows)
+		printf("\n%*s", 2 * depth, "");
+	printf("%c%s", bracket, depth ? "" : "\n");
+	follows = true;
+}
+
+void json_count(const char *key, u64 count)
+{
+	begin(key);
+	printf("%llu", count);
+}
+
+void json_real(const char *key, double number)
+{
+	begin(key);
+	printf("%.15g", number);
+}
+
+void json_bool(const char *key, bool truth)
+{
+	begin(key);
+	fputs(truth ? "true" : "false", stdout);
+}
+
+void json_null(const char *key)
+{
+	begin(key);
+	fputs("null", stdout);
+}
+
+void json_string(const char *key, const char *text)
+{
+	begin(key);
+	escape_json(stdout, text);
+}

@@ -1,0 +1,88 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "text_lines.h"
+
+#define BOM		0xfeff
+#define NO_BREAK_SPACE	0xa0
+
+/* With no byte-order mark, the zeroes in a first ASCII character tell as much. */
+void lines_init(struct lines *lines, struct input *in)
+{
+	const u8 *head = in->head;
+	bool marked = (head[0] == 0xff && head[1] == 0xfe) || (head[0] == 0xfe && head[1] == 0xff);
+
+	lines->in = in;
+	lines->big_endian = !head[0] || head[0] == 0xfe;
+	if (in->head_len < sizeof(in->head) || (!marked && head[0] && head[1]))
+		lines->unit = 1;
+	else
+		lines->unit = (!head[0] && !head[1]) || (!head[2] && !head[3]) ? 4 : 2;
+}
+
+/* Reads up to @room code units, each as one byte. */
+static size_t read_wide(struct lines *lines, char *to, size_t room)
+{
+	u32 unit = lines->unit;
+	u8 raw[4096];
+	size_t count = input_read(lines->in, raw, min_t(size_t, room * unit, sizeof(raw))) / unit;
+
+	for (size_t i = 0; i < count; i++) {
+		u32 c = 0;
+
+		for (u32 byte = 0; byte < unit; byte++)
+			c = c << 8 | raw[i * unit + (lines->big_endian ? byte : unit - 1 - byte)];
+		to[i] = (char)(c == BOM || c == NO_BREAK_SPACE ? ' ' : min_t(u32, c, 0xff));
+	}
+	return count;
+}
+
+static bool refill(struct lines *lines)
+{
+	u32 kept = lines->end - lines->start, room = LINES_ROOM - kept;
+	char *to = lines->text + kept;
+	size_t got;
+
+	if (!room)
+		return input_fail(lines->in, "line %llu is too long for a CSV trace",
+				  lines->number + 1);
+	memmove(lines->text, lines->text + lines->start, kept);
+	got = lines->unit == 1 ? input_read(lines->in, to, room) : read_wide(lines, to, room);
+	lines->start = 0;
+	lines->end = kept + got;
+	lines->text[lines->end] = '\0';
+	return got;
+}
+
+static char *take_line(struct lines *lines, size_t len)
+{
+	char *line = lines->text + lines->start;
+
+	lines->after_cr = line[len] == '\r';
+	lines->start = min_t(size_t, lines->start + len + 1, lines->end);
+	lines->number++;
+	line[len] = '\0';
+	return line + (line[0] == '\xef' && line[1] == '\xbb' && line[2] == '\xbf' ? 3 : 0);
+}
+
+char *lines_next(struct lines *lines)
+{
+	size_t len;
+
+	do {
+		if (lines->after_cr && lines->start < lines->end) {
+			lines->start += lines->text[lines->start] == '\n';
+			lines->after_cr = false;
+		}
+		len = strcspn(lines->text + lines->start, "\r\n");
+		if (lines->text[lines->start + len])
+			return take_line(lines, len);
+		if (lines->start + len < lines->end) {
+			input_fail(lines->in,
+				   "line %llu has a zero byte: this is not CSV, pcap or pcapng",
+				   lines->number + 1);
+			return NULL;
+		}
+	} while (refill(lines));
+
+	/* The last line need not end, unless the rest of it is known to be lost. */
+	return len && !lines->in->cut && !input_failed(lines->in) ? take_line(lines, len) : NULL;
+}

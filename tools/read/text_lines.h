@@ -1,0 +1,29 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The lines of a text file in UTF-8, UTF-16, UTF-32 or any code page that extends
+ * ASCII, with any line ending.
+ */
+#ifndef MF_TEXT_LINES_H
+#define MF_TEXT_LINES_H
+
+#include "input_file.h"
+
+#define LINES_ROOM	65536
+
+struct lines {
+	struct input *in;
+	u64 number;		/* of the line last returned */
+	u32 unit;		/* bytes to a code unit */
+	bool big_endian;
+	bool after_cr;
+	u32 start, end;
+	char text[LINES_ROOM + 1];
+};
+
+void lines_init(struct lines *lines, struct input *in);
+
+/* The caller may change the line, which lasts until the next call. Characters
+ * beyond ASCII are not kept faithfully. Returns NULL at the end, and on an error.
+ */
+char *lines_next(struct lines *lines);
+
+#endif

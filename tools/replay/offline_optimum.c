@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The sets of packets that fit the buffer form a matroid, whatever the order of
+ * sending (Lotker and Patt-Shamir, section 3.1). So the greedy choice is optimal:
+ * for every v at once, as many packets worth v or more as could fit alone.
+ *
+ * That needs no sorting. In a buffer that sends its best packet and evicts its
+ * worst, those worth v or more never wait for the rest, nor give way to them: they
+ * see a tail-drop queue of their own, which takes as many as can fit. What that
+ * buffer keeps is therefore the greedy choice, and a FIFO that knew the future
+ * could send the same packets in order.
+ *
+ * The buffer is a tree of counts over the values: O(log MF_MAX_VALUE) a packet.
+ */
+#include <stdlib.h>
+
+#include "../fatal.h"
+#include "offline_optimum.h"
+
+#define LEAVES	(MF_MAX_VALUE + 1)
+#define ROOT	1
+
+struct optimum {
+	struct haul kept;	/* sent, or still held */
+	u64 slot;
+	u32 limit;
+	u32 held[2 * LEAVES];	/* node N counts nodes 2N and 2N + 1 */
+};
+
+struct optimum *optimum_new(u32 limit)
+{
+	struct optimum *opt = zalloc(1, sizeof(*opt));
+
+	opt->limit = limit;
+	return opt;
+}
+
+void optimum_free(struct optimum *opt)
+{
+	free(opt);
+}
+
+/* Removes the best or the worst packet, and returns its value. */
+static u32 take(struct optimum *opt, bool best)
+{
+	u32 node = ROOT;
+
+	for (opt->held[node]--; node < LEAVES; opt->held[node]--) {
+		node = 2 * node + best;
+		if (!opt->held[node])
+			node ^= 1;
+	}
+	return node - LEAVES;
+}
+
+void optimum_arrive(struct optimum *opt, u64 slot, u32 value)
+{
+	for (; opt->slot < slot && opt->held[ROOT]; opt->slot++)
+		take(opt, true);
+	opt->slot = slot;
+
+	for (u32 node = LEAVES + value; node; node /= 2)
+		opt->held[node]++;
+	opt->kept.value += value;
+	if (opt->held[ROOT] > opt->limit)
+		opt->kept.value -= take(opt, false);
+	else
+		opt->kept.packets++;
+}
+
+struct haul optimum_haul(const struct optimum *opt)
+{
+	return opt->kept;
+}

@@ -1,0 +1,204 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A link takes a packet whenever it is free, but after all the arrivals of that
+ * same instant. With equal packets that come on the beat, this is the papers' slot.
+ */
+#include <stdlib.h>
+
+#include "qdisc_on_link.h"
+#include "units.h"
+
+struct run_packet {
+	struct mf_packet packet;
+	struct run_packet *next_spare;
+	u64 serial;
+	s64 duration, deadline, active;
+	u32 worth, class;
+};
+
+struct run_port {
+	struct mf_sim *sim;
+	const struct mf_config *config;
+	u32 index;		/* within @sim */
+	s64 free_at;
+	u64 newest;		/* the highest serial sent */
+};
+
+static void release(struct run *run, struct run_packet *p)
+{
+	p->next_spare = run->spare;
+	run->spare = p;
+	run->backlog--;
+}
+
+static struct run_packet *acquire(struct run *run)
+{
+	struct run_packet *p = run->spare;
+
+	run->backlog++;
+	if (!p)
+		return run->fresh++;
+	run->spare = p->next_spare;
+	return p;
+}
+
+static void dropped(void *user, struct mf_packet *packet, enum mf_cause cause)
+{
+	struct run_packet *p = container_of(packet, struct run_packet, packet);
+	struct run *run = user;
+
+	run->classes[p->class].dropped++;
+	if (run->history)
+		series_count(&run->history->lost[p->class], p->active);
+	release(run, p);
+}
+
+static void record_send(struct run *run, const struct run_packet *p, s64 delay, bool late)
+{
+	series_peak(&run->history->backlog, min_t(s64, p->active + delay, run->active),
+		    run->backlog);
+	if (late)
+		series_count(&run->history->lost[p->class], p->active);
+}
+
+static void sent(struct run *run, struct run_port *port, struct run_packet *p)
+{
+	struct tally *tally = &run->classes[p->class];
+	s64 delay = port->free_at - p->packet.arrival;
+	bool late = port->free_at > p->deadline;
+
+	tally->sent++;
+	tally->late += late;
+	tally->value += late ? 0 : p->worth;
+	tally->reordered += p->serial < port->newest;
+	tally->delay_sum += (double)delay;
+	tally->delay_max = max_t(s64, tally->delay_max, delay);
+	if (run->history)
+		record_send(run, p, delay, late);
+	if (run->log)
+		fprintf(run->log, "%u,%llu,%s\n", run->number, p->serial + 1,
+			mf_scaled(port->free_at, NSEC_PER_SEC).s);
+
+	port->newest = max_t(u64, port->newest, p->serial);
+	port->free_at = min_t(s64, port->free_at + p->duration, 2 * TRACE_MAX_TIME);
+	release(run, p);
+}
+
+static void send_before(struct run *run, s64 now)
+{
+	run->due = S64_MAX;
+	for (struct run_port *port = run->ports; port < run->ports + run->port_count; port++) {
+		while (port->free_at < now) {
+			struct mf_packet *p = mf_sim_dequeue(port->sim, port->index, port->free_at);
+
+			if (!p)
+				break;
+			sent(run, port, container_of(p, struct run_packet, packet));
+		}
+		if (port->free_at >= now)
+			run->due = min_t(s64, run->due, port->free_at);
+	}
+}
+
+static s64 deadline_of(const struct run *run, const struct mf_sim *sim, const struct arrival *a)
+{
+	if (run->qdisc.baseline || run->qdisc.kind != MF_GRQ)
+		return NO_DEADLINE;
+	if (a->deadline != NO_DEADLINE)
+		return a->deadline;
+	return a->time + (s64)mf_sim_deadline_of(sim, a->key);
+}
+
+static void arrive(struct run *run, const struct offer *offer)
+{
+	const struct arrival *a = &offer->arrival;
+	struct run_port *port = &run->ports[a->port];
+	struct run_packet *p = acquire(run);
+
+	p->serial = run->serial++;
+	p->duration = offer->duration;
+	p->deadline = a->deadline;
+	p->active = a->active;
+	p->worth = offer->worth;
+	p->class = offer->class;
+	p->packet.len = a->bytes;
+	p->packet.port = port->index;
+	p->packet.value = run->qdisc.blind_value ?: mf_value_of(port->config, a->key);
+	p->packet.deadline = deadline_of(run, port->sim, a);
+	mf_sim_enqueue(port->sim, &p->packet, a->time);
+
+	port->free_at = max_t(s64, port->free_at, a->time);
+	run->due = min_t(s64, run->due, port->free_at);
+	run->peak = max_t(u32, run->peak, run->backlog);
+	if (run->history)
+		series_peak(&run->history->backlog, a->active, run->backlog);
+}
+
+void run_offer(struct run *run, const struct offer *offers, u32 count)
+{
+	for (const struct offer *offer = offers; offer < offers + count; offer++) {
+		run->active = offer->arrival.active;
+		if (run->due < offer->arrival.time)
+			send_before(run, offer->arrival.time);
+		arrive(run, offer);
+	}
+}
+
+void run_finish(struct run *run)
+{
+	struct tally *total = &run->total;
+
+	send_before(run, S64_MAX);
+	for (const struct tally *t = run->classes; t < run->classes + MAX_CLASSES; t++) {
+		total->sent += t->sent;
+		total->dropped += t->dropped;
+		total->late += t->late;
+		total->reordered += t->reordered;
+		total->value += t->value;
+		total->delay_sum += t->delay_sum;
+		total->delay_max = max_t(s64, total->delay_max, t->delay_max);
+	}
+}
+
+/* The limit may follow from other options, so ask a queue. */
+static u32 limit_of(const struct qdisc *qdisc)
+{
+	struct mf_sim *sim = qdisc_start(qdisc, 1, dropped, NULL);
+	u32 limit = mf_sim_config(sim)->opt[TCA_MF_LIMIT];
+
+	mf_sim_free(sim);
+	return limit;
+}
+
+void run_init(struct run *run, const struct qdisc *qdisc, u32 ports, bool with_history)
+{
+	u32 sharing = qdisc->kind == MF_HARMONIC ? ports : 1, queues = ports / sharing;
+	u32 each = max_t(u32, limit_of(qdisc) / queues, 1);
+
+	*run = (struct run){ .qdisc = *qdisc, .limit = each * queues, .port_count = ports };
+	qdisc_set(&run->qdisc, TCA_MF_LIMIT, each);
+	run->ports = zalloc(ports, sizeof(*run->ports));
+	for (u32 i = 0; i < ports; i++) {
+		struct run_port *port = &run->ports[i];
+
+		port->index = i % sharing;
+		port->sim = port->index ? run->ports[0].sim :
+					  qdisc_start(&run->qdisc, sharing, dropped, run);
+		port->config = mf_sim_config(port->sim);
+	}
+	if (qdisc->kind == MF_MARKFLUSH && !qdisc->baseline)
+		run->cutoff = run->ports->config->opt[TCA_MF_CUTOFF];
+	run->packets = zalloc(run->limit + 1, sizeof(*run->packets));
+	run->fresh = run->packets;
+	if (with_history)
+		run->history = zalloc(1, sizeof(*run->history));
+}
+
+void run_free(struct run *run)
+{
+	for (u32 i = 0; i < run->port_count; i++)
+		if (!run->ports[i].index)
+			mf_sim_free(run->ports[i].sim);
+	free(run->ports);
+	free(run->packets);
+	free(run->history);
+}

@@ -1,0 +1,306 @@
+// SPDX-License-Identifier: GPL-2.0
+/* markflush replay: its command line, and the pass over the file. */
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "../flags.h"
+#include "side_by_side.h"
+#include "words.h"
+
+static const char help[] =
+"Usage: markflush replay FILE --rate RATE [OPTION]...\n"
+"Show what each qdisc would do to the traffic in FILE on a link of RATE.\n"
+"\n"
+"FILE is a capture (pcap or pcapng), whose packets get their values from DSCP,\n"
+"or a CSV trace with the columns time (in seconds), bytes and value, and perhaps\n"
+"deadline and port. It may be gzipped. - is the standard input.\n"
+"\n"
+"  --rate RATE        the link's rate in tc's units, such as 10mbit\n"
+"  --limit PACKETS    the size of the buffer (default 256)\n"
+"  --qdisc 'KIND ...' a qdisc to try, in tc's words; may be repeated\n"
+"                     (default: markflush, pgreedy, grq; with ports, harmonic)\n"
+"  --no-baselines     leave out pfifo, head-drop and priority\n"
+"  --filter EXPR      only the packets that match, as in tcpdump: pick a direction\n"
+"  --value KEY=VALUE  what a DSCP is worth, such as af41=16; may be repeated\n"
+"  --overhead BYTES   added to each IP length on the link (default 0)\n"
+"  --sweep LIMITS     also try these limits: 10,20,50, or 8-1024 by doubling\n"
+"  --slot BYTES       the papers' model, which has an exact optimum: the link\n"
+"                     sends one packet, of any size, in the time that BYTES take\n"
+"  --ports N          how many ports share the buffer (default: those in FILE)\n"
+"  --json             print JSON\n"
+"  --svg OUT          plot backlog and loss over time into the file OUT\n"
+"  --sends OUT        list each packet sent, and when, in the CSV file OUT\n"
+"\n"
+"Examples:\n"
+"  markflush replay wan.pcap --rate 20mbit --filter 'src net 192.0.2.0/24'\n"
+"  markflush replay wan.pcap --rate 20mbit --sweep 16-1024 --svg wan.svg\n"
+"  markflush replay trace.csv --rate 1gbit --qdisc 'markflush alpha 4 eager'\n";
+
+static const struct option options[] = {
+	{ "rate", required_argument, NULL, 'r' },
+	{ "limit", required_argument, NULL, 'l' },
+	{ "qdisc", required_argument, NULL, 'q' },
+	{ "no-baselines", no_argument, NULL, 'b' },
+	{ "filter", required_argument, NULL, 'f' },
+	{ "value", required_argument, NULL, 'v' },
+	{ "overhead", required_argument, NULL, 'o' },
+	{ "sweep", required_argument, NULL, 'w' },
+	{ "slot", required_argument, NULL, 't' },
+	{ "ports", required_argument, NULL, 'p' },
+	{ "json", no_argument, NULL, 'j' },
+	{ "svg", required_argument, NULL, 's' },
+	{ "sends", required_argument, NULL, 'e' },
+	{ "help", no_argument, NULL, 'h' },
+	{}
+};
+
+struct replay {
+	struct setup setup;
+	struct qdisc link;	/* the options that are also a qdisc's words */
+	u32 asked_count;
+	struct qdisc asked[MAX_QDISCS - BASELINES];
+	const char *filter, *svg, *sends;
+	bool json, no_baselines;
+};
+
+/* --rate, --limit, --overhead and --value mean what tc's words do. */
+static void take_word(struct replay *r, char *word, u32 attr)
+{
+	struct tc_mf_values *values = &r->setup.values;
+	char *const words[] = { word, optarg };
+	struct mf_request req;
+	struct mf_error err;
+
+	if (!mf_words_parse(MF_MARKFLUSH, ARRAY_SIZE(words), words, &req, &err))
+		die_usage("--%s", err.s);
+	if (req.given & BIT(attr))
+		qdisc_set(&r->link, attr, req.opt[attr]);
+	for (u32 key = 0; key < TC_MF_KEYS; key++)
+		if (req.values.keys & BIT_ULL(key))
+			values->value[key] = req.values.value[key];
+	values->keys |= req.values.keys;
+}
+
+static void take_option(struct replay *r, int option)
+{
+	struct setup *setup = &r->setup;
+
+	switch (option) {
+	case 'r':
+		take_word(r, "rate", TCA_MF_RATE);
+		break;
+	case 'l':
+		take_word(r, "limit", TCA_MF_LIMIT);
+		break;
+	case 'o':
+		take_word(r, "overhead", TCA_MF_OVERHEAD);
+		break;
+	case 'v':
+		take_word(r, "value", TCA_MF_VALUES);
+		break;
+	case 'q':
+		if (r->asked_count == ARRAY_SIZE(r->asked))
+			die_usage("--qdisc can be given %u times at most", r->asked_count);
+		qdisc_parse(&r->asked[r->asked_count++], optarg);
+		break;
+	case 'w':
+		setup->sweep_count = list_option("--sweep", optarg, MF_MAX_LIMIT, setup->sweep,
+						 MAX_SWEEP);
+		break;
+	case 't':
+		setup->slot_bytes = count_option("--slot", optarg, 1, TRACE_MAX_BYTES);
+		break;
+	case 'p':
+		setup->ports = count_option("--ports", optarg, 1, TRACE_MAX_PORTS);
+		break;
+	case 'f':
+		r->filter = optarg;
+		break;
+	case 's':
+		r->svg = optarg;
+		break;
+	case 'e':
+		r->sends = optarg;
+		break;
+	case 'b':
+		r->no_baselines = true;
+		break;
+	default:
+		r->json = true;
+	}
+}
+
+/* The option, else the word of the first qdisc that has it. So a line pasted from
+ * tc is compared with the others on equal terms.
+ */
+static u64 common_option(struct replay *r, u32 attr, bool may_differ)
+{
+	for (const struct qdisc *qdisc = r->asked; qdisc < r->asked + r->asked_count; qdisc++) {
+		if (!qdisc_has(qdisc, attr))
+			continue;
+		if (!qdisc_has(&r->link, attr))
+			qdisc_set(&r->link, attr, qdisc->req.opt[attr]);
+		if (!may_differ && qdisc->req.opt[attr] != r->link.req.opt[attr])
+			die_usage("%s: all qdiscs share one link, so they cannot differ in %s",
+				  qdisc->name, mf_options[attr].name);
+	}
+	return r->link.req.opt[attr];
+}
+
+static void spare_input(const char *output, const char *input)
+{
+	struct stat out, in;
+
+	if (output && !stat(output, &out) && !stat(input, &in) && out.st_dev == in.st_dev &&
+	    out.st_ino == in.st_ino)
+		die_usage("%s is the input, and would be overwritten", output);
+}
+
+static void parse_command(struct replay *r, int argc, char **argv)
+{
+	struct setup *setup = &r->setup;
+
+	for (int option; (option = next_option(argc, argv, options, help)) != -1;)
+		take_option(r, option);
+	if (optind != argc - 1)
+		die_usage("replay takes one FILE; see markflush replay --help");
+	setup->file = argv[optind];
+	setup->with_history = r->svg;
+	setup->limit = common_option(r, TCA_MF_LIMIT, true);
+	setup->overhead = common_option(r, TCA_MF_OVERHEAD, false);
+	setup->rate = common_option(r, TCA_MF_RATE, false);
+	if (!setup->rate)
+		die_usage("replay needs the rate of the link, such as --rate 10mbit");
+	spare_input(r->svg, setup->file);
+	spare_input(r->sends, setup->file);
+}
+
+static void choose_qdiscs(struct replay *r)
+{
+	struct setup *setup = &r->setup;
+	struct qdisc *next = setup->qdiscs;
+
+	for (u32 i = 0; i < BASELINES && !r->no_baselines; i++)
+		qdisc_parse(next++, baseline_name(i));
+	for (u32 i = 0; i < r->asked_count; i++)
+		*next++ = r->asked[i];
+	for (u32 kind = 0; kind < MF_KINDS && !r->asked_count; kind++)
+		if (kind != MF_HARMONIC || setup->ports > 1)
+			qdisc_parse(next++, mf_kind_name(kind));
+	setup->qdisc_count = next - setup->qdiscs;
+}
+
+static void check_input(const struct replay *r, const struct trace *trace)
+{
+	if (input_failed(&trace->in))
+		die("%s: %s", r->setup.file, trace->in.error);
+}
+
+static void open_trace(const struct replay *r, struct trace *trace)
+{
+	const char *file = r->setup.file;
+	int fd = strcmp(file, "-") ? open(file, O_RDONLY) : STDIN_FILENO;
+
+	if (fd < 0)
+		die("%s: %s", file, strerror(errno));
+	trace_open(trace, fd, r->filter);
+	check_input(r, trace);
+}
+
+/* The buffer is divided before the first packet, so this takes a pass of its own. */
+static u32 count_ports(const struct replay *r, struct trace *trace)
+{
+	struct arrival arrival;
+	u32 ports;
+
+	if (!trace->has_ports)
+		return 1;
+	if (!trace->in.size || !strcmp(r->setup.file, "-"))
+		die_usage("a trace with ports needs --ports N when it comes through a pipe");
+	while (trace_next(trace, &arrival))
+		;
+	check_input(r, trace);
+	ports = trace->ports;
+	trace_close(trace);
+	open_trace(r, trace);
+	return ports;
+}
+
+static s64 milliseconds(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
+	return now.tv_sec * 1000LL + now.tv_nsec / (s64)NSEC_PER_MSEC;
+}
+
+/* Shows its progress on a terminal, if it takes long enough for that to matter. */
+static void play(struct trial *trial, struct trace *trace)
+{
+	s64 next = isatty(STDERR_FILENO) ? milliseconds() + 500 : S64_MAX;
+	bool shown = false;
+
+	while (trial_step(trial, trace)) {
+		if (milliseconds() < next)
+			continue;
+		fprintf(stderr, "\rreplaying: %llu packets", trial->packets);
+		if (trace->in.size)
+			fprintf(stderr, ", %.0f%%", 100 * input_progress(&trace->in));
+		next = milliseconds() + 200;
+		shown = true;
+	}
+	if (shown)
+		fputs("\r\033[K", stderr);
+}
+
+static void report(const struct replay *r, struct trial *trial, const struct trace *trace)
+{
+	char *warning = trace_warning(trace);
+
+	if (*warning)
+		fprintf(stderr, "markflush: warning: %s: %s\n", r->setup.file, warning);
+	if (r->svg) {
+		FILE *out = output_open(r->svg);
+
+		report_svg(trial, out);
+		output_close(out, r->svg);
+	}
+	if (r->json)
+		report_json(trial, warning);
+	else
+		report_text(trial);
+	free(warning);
+}
+
+int replay_main(int argc, char **argv)
+{
+	static struct replay r;
+	FILE *sends = NULL;
+	struct trial *trial;
+	struct trace trace;
+
+	parse_command(&r, argc, argv);
+	open_trace(&r, &trace);
+	if (!r.setup.ports)
+		r.setup.ports = count_ports(&r, &trace);
+	choose_qdiscs(&r);
+
+	trial = trial_new(&r.setup, trace.key);
+	if (r.sends) {
+		sends = output_open(r.sends);
+		trial_log(trial, sends);
+	}
+	play(trial, &trace);
+	check_input(&r, &trace);
+	trial_finish(trial);
+	if (sends)
+		output_close(sends, r.sends);
+	report(&r, trial, &trace);
+	trial_free(trial);
+	trace_close(&trace);
+	return EXIT_SUCCESS;
+}

@@ -1,0 +1,115 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A replay's results for programs. As in tc's JSON, times are in microseconds and
+ * rates in bytes a second.
+ */
+#include "../print/human_units.h"
+#include "../print/json_writer.h"
+#include "side_by_side.h"
+
+static void json_time(const char *key, double ns)
+{
+	json_real(key, ns / NSEC_PER_USEC);
+}
+
+static void print_tally(const struct tally *t)
+{
+	json_count("offered", tally_offered(t));
+	json_count("sent", t->sent);
+	json_count("dropped", t->dropped);
+	json_count("late", t->late);
+	json_count("reordered", t->reordered);
+	json_count("delivered", t->value);
+	json_real("loss", fraction((double)tally_lost(t), (double)tally_offered(t)));
+	json_time("delay_mean", fraction(t->delay_sum, (double)t->sent));
+	json_time("delay_max", (double)t->delay_max);
+}
+
+static void open_class(const struct class *class)
+{
+	json_open(NULL, '{');
+	json_string("name", class->name.s);
+	if (class->index != OTHER_CLASS) {
+		json_count("key", class->key);
+		json_count("value", class->worth);
+	}
+}
+
+static void print_run(const struct trial *trial, const struct run *run)
+{
+	json_open(NULL, '{');
+	json_string("name", run->qdisc.name);
+	json_string("kind", run->qdisc.kind_name);
+	json_count("limit", run->limit);
+	print_tally(&run->total);
+	json_count("backlog_max", run->peak);
+	json_open("classes", '[');
+	for (u32 i = 0; i < trial->class_count; i++) {
+		open_class(&trial->classes[i]);
+		print_tally(&run->classes[trial->classes[i].index]);
+		json_close('}');
+	}
+	json_close(']');
+	json_close('}');
+}
+
+static void print_round(const struct trial *trial, const struct round *round)
+{
+	struct haul best = optimum_haul(round->optimum);
+
+	json_count("limit", round->limit);
+	json_open("optimum", '{');
+	json_bool("exact", !trial->no_optimum);
+	if (trial->no_optimum) {
+		json_null("delivered");
+		json_string("reason", trial->no_optimum);
+	} else {
+		json_count("delivered", best.value);
+		json_count("sent", best.packets);
+		json_time("slot", (double)trial->slot);
+	}
+	json_close('}');
+
+	json_open("policies", '[');
+	for (u32 i = 0; i < trial->setup->qdisc_count; i++)
+		print_run(trial, &round->runs[i]);
+	json_close(']');
+}
+
+static void print_trace(const struct trial *trial)
+{
+	json_open("trace", '{');
+	json_count("packets", trial->packets);
+	json_count("bytes", trial->bytes);
+	json_count("value", trial->value);
+	json_time("duration", (double)trial->duration);
+	json_real("rate", trial_offered_rate(trial) / 8);
+	json_count("ports", trial->setup->ports);
+	json_open("classes", '[');
+	for (u32 i = 0; i < trial->class_count; i++) {
+		open_class(&trial->classes[i]);
+		json_count("packets", trial->classes[i].packets);
+		json_close('}');
+	}
+	json_close(']');
+	json_close('}');
+}
+
+void report_json(const struct trial *trial, const char *warning)
+{
+	json_open(NULL, '{');
+	if (*warning)
+		json_string("warning", warning);
+	print_trace(trial);
+	json_count("rate", trial->setup->rate);
+	print_round(trial, &trial->rounds[0]);
+	if (trial->round_count > 1) {
+		json_open("sweep", '[');
+		for (u32 i = 1; i < trial->round_count; i++) {
+			json_open(NULL, '{');
+			print_round(trial, &trial->rounds[i]);
+			json_close('}');
+		}
+		json_close(']');
+	}
+	json_close('}');
+}

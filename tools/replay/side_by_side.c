@@ -1,0 +1,223 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <stdlib.h>
+
+#include "../print/human_units.h"
+#include "dscp.h"
+#include "side_by_side.h"
+
+/* Each run takes this many packets in a row, which keeps its queue in the cache. */
+#define BATCH	1024
+
+/* The link, the key and the values are the same for all; a qdisc's own `value`
+ * words change only what it believes.
+ */
+static struct qdisc fit(const struct trial *trial, struct qdisc qdisc)
+{
+	const struct setup *setup = trial->setup;
+	struct tc_mf_values *own = &qdisc.req.values;
+
+	qdisc_set(&qdisc, TCA_MF_RATE, setup->rate);
+	qdisc_set(&qdisc, TCA_MF_OVERHEAD, setup->overhead);
+	if (setup->limit && !qdisc_has(&qdisc, TCA_MF_LIMIT))
+		qdisc_set(&qdisc, TCA_MF_LIMIT, setup->limit);
+	if (qdisc.blind_value)
+		return qdisc;
+
+	if (qdisc_has(&qdisc, TCA_MF_KEY) &&
+	    qdisc.req.opt[TCA_MF_KEY] != trial->worths.opt[TCA_MF_KEY])
+		die_usage("%s: the file gives each packet a %s and no other key; leave `key` out",
+			  qdisc.name, trial->worths.opt[TCA_MF_KEY] ? "DSCP" : "value");
+	qdisc_set(&qdisc, TCA_MF_KEY, trial->worths.opt[TCA_MF_KEY]);
+	for (u32 key = 0; key < TC_MF_KEYS; key++)
+		if (!(own->keys & BIT_ULL(key)))
+			own->value[key] = setup->values.value[key];
+	own->keys |= setup->values.keys;
+	return qdisc;
+}
+
+static void start_round(struct trial *trial, u32 index)
+{
+	const struct setup *setup = trial->setup;
+	struct round *round = &trial->rounds[index];
+
+	round->limit = index ? setup->sweep[index - 1] : setup->limit ?: MF_DEFAULT_LIMIT;
+	round->optimum = optimum_new(round->limit);
+	for (u32 i = 0; i < setup->qdisc_count; i++) {
+		struct qdisc qdisc = fit(trial, setup->qdiscs[i]);
+
+		if (index)
+			qdisc_set(&qdisc, TCA_MF_LIMIT, round->limit);
+		run_init(&round->runs[i], &qdisc, setup->ports, setup->with_history && !index);
+	}
+}
+
+struct trial *trial_new(const struct setup *setup, enum tc_mf_key key)
+{
+	u32 rounds = 1 + setup->sweep_count;
+	struct trial *trial = zalloc(1, sizeof(*trial) + rounds * sizeof(struct round));
+
+	trial->setup = setup;
+	trial->round_count = rounds;
+	trial->worths.opt[TCA_MF_KEY] = key;
+	memcpy(trial->worths.values, setup->values.value, sizeof(trial->worths.values));
+	if (setup->ports > 1)
+		trial->no_optimum = "the trace has several ports";
+	for (u32 i = 0; i < rounds; i++)
+		start_round(trial, i);
+	return trial;
+}
+
+void trial_log(struct trial *trial, FILE *out)
+{
+	fputs("qdisc,packet,time\n", out);
+	for (u32 i = 0; i < trial->setup->qdisc_count; i++) {
+		trial->rounds[0].runs[i].log = out;
+		trial->rounds[0].runs[i].number = i;
+	}
+}
+
+static void name_class(struct class *class, bool dscp)
+{
+	const char *name = dscp ? mf_dscp_name(class->key) : NULL;
+
+	if (class->index == OTHER_CLASS)
+		name = "other";
+	if (name)
+		snprintf(class->name.s, sizeof(class->name.s), "%s", name);
+	else
+		snprintf(class->name.s, sizeof(class->name.s), "%s %u", dscp ? "dscp" : "value",
+			 class->key);
+}
+
+static struct class *class_of(struct trial *trial, u32 key)
+{
+	if (unlikely(!trial->class_of[key])) {
+		struct class *class = &trial->classes[trial->class_count];
+
+		if (trial->class_count < MAX_CLASSES) {
+			class->index = trial->class_count++;
+			class->key = key;
+			if (class->index != OTHER_CLASS)
+				class->worth = mf_value_of(&trial->worths, key);
+			name_class(class, trial->worths.opt[TCA_MF_KEY] == TC_MF_KEY_DSCP);
+		}
+		trial->class_of[key] = trial->class_count;
+	}
+	return &trial->classes[trial->class_of[key] - 1];
+}
+
+/* In whole nanoseconds, as the kernel's shaper and grq's plan have it. */
+static s64 duration_of(const struct setup *setup, u32 bytes)
+{
+	return max_t(s64, (s64)((bytes + setup->overhead) * NSEC_PER_SEC / setup->rate), 1);
+}
+
+static void price(struct trial *trial, struct offer *offer)
+{
+	const struct setup *setup = trial->setup;
+	struct arrival *a = &offer->arrival;
+	struct class *class = class_of(trial, a->key);
+
+	trial->bytes += a->bytes;
+	a->bytes = setup->slot_bytes ?: a->bytes;
+	offer->duration = duration_of(setup, a->bytes);
+	offer->worth = mf_value_of(&trial->worths, a->key);
+	offer->class = class->index;
+	if (setup->slot_bytes)
+		a->time += (offer->duration - a->time % offer->duration) % offer->duration;
+
+	if (!trial->packets++) {
+		trial->slot = offer->duration;
+		trial->first_bytes = a->bytes;
+	}
+	trial->value += offer->worth;
+	trial->duration = a->active;
+	trial->has_deadlines |= a->deadline != NO_DEADLINE;
+	class->packets++;
+	if (setup->with_history)
+		series_count(&class->offered, a->active);
+}
+
+static void follow_optimum(struct trial *trial, const struct offer *offer)
+{
+	const struct arrival *a = &offer->arrival;
+
+	if (trial->has_deadlines)
+		trial->no_optimum = "the trace has deadlines";
+	else if (a->bytes != trial->first_bytes)
+		trial->no_optimum = "the packets differ in size; see --slot";
+	else if (a->time % trial->slot)
+		trial->no_optimum = "the packets come between slots; see --slot";
+	else
+		for (u32 i = 0; i < trial->round_count; i++)
+			optimum_arrive(trial->rounds[i].optimum, a->time / trial->slot,
+				       offer->worth);
+}
+
+bool trial_step(struct trial *trial, struct trace *trace)
+{
+	struct offer offers[BATCH];
+	u32 count = 0;
+
+	for (; count < BATCH && trace_next(trace, &offers[count].arrival); count++) {
+		if (trace->ports > trial->setup->ports)
+			return input_fail(&trace->in, "the trace has more ports than --ports %u",
+					  trial->setup->ports);
+		price(trial, &offers[count]);
+		if (!trial->no_optimum)
+			follow_optimum(trial, &offers[count]);
+	}
+	for (u32 round = 0; round < trial->round_count; round++)
+		for (u32 i = 0; i < trial->setup->qdisc_count; i++)
+			run_offer(&trial->rounds[round].runs[i], offers, count);
+	return count == BATCH;
+}
+
+static int by_falling_worth(const void *a, const void *b)
+{
+	const struct class *x = a, *y = b;
+
+	return (int)y->worth - (int)x->worth ?: (int)y->key - (int)x->key;
+}
+
+void trial_finish(struct trial *trial)
+{
+	for (u32 round = 0; round < trial->round_count; round++)
+		for (u32 i = 0; i < trial->setup->qdisc_count; i++)
+			run_finish(&trial->rounds[round].runs[i]);
+	qsort(trial->classes, trial->class_count, sizeof(struct class), by_falling_worth);
+}
+
+void trial_free(struct trial *trial)
+{
+	for (u32 round = 0; round < trial->round_count; round++) {
+		for (u32 i = 0; i < trial->setup->qdisc_count; i++)
+			run_free(&trial->rounds[round].runs[i]);
+		optimum_free(trial->rounds[round].optimum);
+	}
+	free(trial);
+}
+
+double trial_offered_rate(const struct trial *trial)
+{
+	u64 bytes = trial->bytes + trial->packets * trial->setup->overhead;
+
+	return fraction(8.0 * (double)bytes * NSEC_PER_SEC, (double)trial->duration);
+}
+
+u32 trial_busiest(const struct trial *trial, const struct class **classes, u32 room)
+{
+	const struct class *end = trial->classes + trial->class_count;
+	u32 count = 0;
+
+	for (const struct class *class = trial->classes; class < end; class++) {
+		u32 ahead = 0;
+
+		for (const struct class *other = trial->classes; other < end; other++)
+			ahead += other->packets > class->packets ||
+				 (other->packets == class->packets && other < class);
+		if (ahead < room)
+			classes[count++] = class;
+	}
+	return count;
+}

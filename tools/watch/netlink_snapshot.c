@@ -1,0 +1,135 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <errno.h>
+#include <libmnl/libmnl.h>
+#include <linux/gen_stats.h>
+#include <linux/rtnetlink.h>
+#include <stdlib.h>
+#include <time.h>
+
+#include "../fatal.h"
+#include "netlink_snapshot.h"
+#include "words.h"
+
+#define DUMP_ROOM	32768
+
+struct dump {
+	struct snapshot *snapshot;
+	u32 ifindex;
+};
+
+static void copy_out(void *to, size_t size, const struct nlattr *attr)
+{
+	memcpy(to, mnl_attr_get_payload(attr), min_t(size_t, size, mnl_attr_get_payload_len(attr)));
+}
+
+static int read_counter(const struct nlattr *attr, void *data)
+{
+	struct gnet_stats_basic basic = {};
+	struct gnet_stats_queue queue = {};
+	struct sample *s = data;
+
+	switch (mnl_attr_get_type(attr)) {
+	case TCA_STATS_BASIC:
+		copy_out(&basic, sizeof(basic), attr);
+		s->bytes = basic.bytes;
+		s->packets = basic.packets;
+		break;
+	case TCA_STATS_PKT64:
+		copy_out(&s->packets, sizeof(s->packets), attr);
+		break;
+	case TCA_STATS_QUEUE:
+		copy_out(&queue, sizeof(queue), attr);
+		s->drops = queue.drops;
+		s->qlen = queue.qlen;
+		s->backlog = queue.backlog;
+		break;
+	case TCA_STATS_APP:
+		mf_decode_stats(mnl_attr_get_payload(attr), mnl_attr_get_payload_len(attr),
+				&s->stats);
+		break;
+	}
+	return MNL_CB_OK;
+}
+
+/* The kind comes first, so nothing of another qdisc is decoded. */
+static int read_attribute(const struct nlattr *attr, void *data)
+{
+	struct sample *s = data;
+	int kind;
+
+	switch (mnl_attr_get_type(attr)) {
+	case TCA_KIND:
+		if (mnl_attr_validate(attr, MNL_TYPE_NUL_STRING))
+			return MNL_CB_STOP;
+		kind = mf_kind_by_name(mnl_attr_get_str(attr));
+		if (kind < 0)
+			return MNL_CB_STOP;
+		s->kind = kind;
+		break;
+	case TCA_OPTIONS:
+		mf_decode_settings(mnl_attr_get_payload(attr), mnl_attr_get_payload_len(attr),
+				   &s->settings);
+		break;
+	case TCA_STATS2:
+		mnl_attr_parse_nested(attr, read_counter, s);
+		break;
+	}
+	return MNL_CB_OK;
+}
+
+static int read_qdisc(const struct nlmsghdr *message, void *data)
+{
+	const struct tcmsg *tc = mnl_nlmsg_get_payload(message);
+	const struct dump *dump = data;
+	struct snapshot *snapshot = dump->snapshot;
+	struct sample s = { tc->tcm_ifindex, tc->tcm_handle, tc->tcm_parent, .kind = MF_KINDS };
+
+	if (dump->ifindex && dump->ifindex != s.ifindex)
+		return MNL_CB_OK;
+	mnl_attr_parse(message, sizeof(*tc), read_attribute, &s);
+	if (s.kind != MF_KINDS) {
+		snapshot->samples = resize(snapshot->samples, snapshot->count + 1, sizeof(s));
+		snapshot->samples[snapshot->count++] = s;
+	}
+	return MNL_CB_OK;
+}
+
+static bool dump_qdiscs(struct mnl_socket *nl, struct dump *dump)
+{
+	static u64 buffer[DUMP_ROOM / sizeof(u64)];
+	struct nlmsghdr *request = mnl_nlmsg_put_header(buffer);
+	int status = MNL_CB_OK;
+
+	request->nlmsg_type = RTM_GETQDISC;
+	request->nlmsg_flags = NLM_F_REQUEST | NLM_F_DUMP;
+	mnl_nlmsg_put_extra_header(request, sizeof(struct tcmsg));
+	if (mnl_socket_sendto(nl, request, request->nlmsg_len) < 0)
+		return false;
+	while (status == MNL_CB_OK) {
+		ssize_t len = mnl_socket_recvfrom(nl, buffer, sizeof(buffer));
+
+		if (len < 0)
+			return false;
+		status = mnl_cb_run(buffer, len, 0, 0, read_qdisc, dump);
+	}
+	return status == MNL_CB_STOP;
+}
+
+void snapshot_take(struct snapshot *snapshot, u32 ifindex)
+{
+	struct mnl_socket *nl = mnl_socket_open(NETLINK_ROUTE);
+	struct dump dump = { snapshot, ifindex };
+	struct timespec now;
+
+	*snapshot = (struct snapshot){};
+	if (!nl || !dump_qdiscs(nl, &dump))
+		die("cannot list the qdiscs: %s", strerror(errno));
+	mnl_socket_close(nl);
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	snapshot->seconds = (double)now.tv_sec + (double)now.tv_nsec / NSEC_PER_SEC;
+}
+
+void snapshot_free(struct snapshot *snapshot)
+{
+	free(snapshot->samples);
+}
