@@ -111,8 +111,8 @@ def measure(work: pathlib.Path) -> Results:
         "limit": LIMIT, "size": SIZE, "streams": list(map(str, paths)),
         "qdiscs": [commands for _, commands in QDISCS]}))
     subprocess.run(["selftests/vm/run.sh", "--cpus", "1", "--output", work,
-                    "env", "PYTHONPATH=selftests/guest", "python3",
-                    "selftests/bench/play.py", work / "plan"], check=True)
+                    "selftests/lib/launch.py", "selftests/bench/play.py",
+                    work / "plan"], check=True)
 
     results: Results = {}
     for s, (case, stream) in enumerate(streams.items()):

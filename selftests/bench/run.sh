@@ -9,16 +9,16 @@ set -euo pipefail
 cd "$TOP"
 
 out=build/bench
-python=(env PYTHONPATH=selftests/guest python3)
-counted=(selftests/vm/run.sh --clock virtual --timeout 3600 "${python[@]}")
+python=selftests/lib/launch.py
+counted=(selftests/vm/run.sh --clock virtual --timeout 3600 "$python")
 
 bench() {
 	case $1 in
 	instructions) "${counted[@]}" selftests/bench/cost.py instructions ;;
-	native) selftests/vm/uml.sh "${python[@]}" selftests/bench/cost.py ns ;;
-	longest) selftests/vm/uml.sh "${python[@]}" selftests/bench/longest.py ;;
-	contention) selftests/vm/run.sh "${python[@]}" selftests/bench/contention.py ;;
-	memory) selftests/vm/run.sh --cpus 1 "${python[@]}" selftests/bench/memory.py ;;
+	native) selftests/vm/uml.sh "$python" selftests/bench/cost.py ns ;;
+	longest) selftests/vm/uml.sh "$python" selftests/bench/longest.py ;;
+	contention) selftests/vm/run.sh "$python" selftests/bench/contention.py ;;
+	memory) selftests/vm/run.sh --cpus 1 "$python" selftests/bench/memory.py ;;
 	benefit) python3 -B selftests/bench/benefit.py $out ;;
 	tcp) "${counted[@]}" selftests/bench/tcp.py ;;
 	replay) python3 -B selftests/tool/bench.py ;;

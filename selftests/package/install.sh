@@ -50,6 +50,6 @@ dkms_build() {
 } 2>&1 | sed 's/^/# /'
 
 MF_BUILT=1 "$TOP/selftests/vm/run.sh" --kernel "$kernel" --bare --cpus 1 --timeout 3600 \
-	env PYTHONPATH=selftests/package MF_WORK="$work" \
+	env MF_WORK="$work" \
 	MF_COMPILE_IN_GUEST="${MF_COMPILE_IN_GUEST-}" \
-	python3 selftests/guest/tap.py "test_install:${2-}"
+	selftests/lib/tap.py "test_install:${2-}"

@@ -6,7 +6,7 @@ MINUTES	?= 20
 # SEED=<number> repeats the choices of an earlier run, though not its timing.
 soak:
 	$(Q)selftests/vm/run.sh --kernel debug --timeout $$(($(MINUTES) * 60 + 900)) \
-		env PYTHONPATH=selftests/guest python3 selftests/safety/soak.py $(MINUTES) $(SEED)
+		selftests/lib/launch.py selftests/safety/soak.py $(MINUTES) $(SEED)
 
 guest-programs: build/netlink-client
 

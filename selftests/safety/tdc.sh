@@ -12,15 +12,15 @@ work=$(mktemp -d)
 echo 1 >/proc/sys/net/ipv6/conf/default/disable_ipv6
 sed -n 's/.*"id": "\(.*\)",/link add dummy1id\1 up type dummy/p' "$cases" | ip -batch -
 
+cd "$MF_CACHE/source/tools/testing/selftests/tc-testing"
 # tdc.py gives its commands no environment but this.
-cat >"$work/tdc_config_local.py" <<EOF
+cat >tdc_config_local.py <<EOF
 ENVIR = {"PATH": "$PATH", "TC_LIB_DIR": "$TC_LIB_DIR"}
 EXTRA_NAMES = {"TIMEOUT": 300}
 EOF
 
-cd "$MF_CACHE/source/tools/testing/selftests/tc-testing"
 status=0
-PYTHONPATH=$work python3 tdc.py -f "$cases" --outfile "$work/tap" >"$work/log" 2>&1 || status=$?
+python3 tdc.py -f "$cases" --outfile "$work/tap" >"$work/log" 2>&1 || status=$?
 [ $status = 0 ] || sed 's/^/# /' "$work/log"
 cat "$work/tap"
 exit $status

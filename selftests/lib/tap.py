@@ -1,5 +1,9 @@
+#!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0
 """Run test modules and print TAP: tap.py MODULE[:PATTERN]...
+
+MODULE is a file's path, or its name alone, as in test_rate. It can import the
+helpers here and the files beside it. PATTERN picks tests by their titles.
 
 A test is a function named test_*, which fails by raising. In a guest each
 starts in a new network namespace, so it has no devices to clean up.
@@ -10,6 +14,8 @@ import os
 import re
 import sys
 import traceback
+from pathlib import Path
+from types import ModuleType
 from typing import Any, Callable, ContextManager, Iterable, Iterator
 
 
@@ -31,9 +37,21 @@ def equal(found: object, wanted: object) -> None:
     assert found == wanted, f"found  {found!r}\nwanted {wanted!r}"
 
 
+def load(name: str) -> ModuleType:
+    suites = Path(__file__).resolve().parents[1]
+    found = ([Path(name)] if name.endswith(".py")
+             else list(suites.glob(f"*/{name}.py")))
+    if len(found) != 1 or not found[0].is_file():
+        sys.exit(f"tap.py: '{name}' does not name exactly one file of tests")
+    folder = str(found[0].resolve().parent)
+    if folder not in sys.path:
+        sys.path.insert(0, folder)
+    return importlib.import_module(found[0].stem)
+
+
 def collect(spec: str) -> Iterator[tuple[str, Any, tuple[Any, ...]]]:
     module, _, pattern = spec.partition(":")
-    for name, test in vars(importlib.import_module(module)).items():
+    for name, test in vars(load(module)).items():
         if not name.startswith("test_"):
             continue
         for args in getattr(test, "cases", [()]):
