@@ -3,7 +3,8 @@
 #   make [KDIR=<headers>]  the module, the tc plugin and the markflush command
 #   make demo              markflush beside pfifo and skbprio, in a virtual machine
 #   make shell             a virtual machine in which to try tc by hand
-#   make test              the selftests, on Debian's 6.1 and 6.12
+#   make test              the short run of the selftests, for every commit
+#   make test-all          every suite on every kernel
 #   make test-debug        the guest tests on a kernel with KASAN, lockdep and more
 #   make soak              random traffic and reconfiguration, for MINUTES=20
 #   make bench             cost and benefit, beside Linux's own qdiscs

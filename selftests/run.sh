@@ -1,21 +1,51 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# Usage: run.sh PATTERN PLACE...
-# Run the suites whose names match PATTERN (empty: all) in each PLACE: "host", or
-# a guest's kernel. Every selftests/*/suites file lists some, one to a line:
+# Usage: run.sh test|ci|debug|all [PATTERN]
+# Run suites, or those of them whose names match PATTERN. Every
+# selftests/*/suites file lists some, one to a line:
 #
-#   NAME  PLACES  HARNESS-OPTIONS  COMMAND...
+#   NAME  RUN  PLACES  HARNESS-OPTIONS  COMMAND...
 #
-# PLACES and HARNESS-OPTIONS have commas for spaces; "-" is no option. A command
-# prints TAP. One that fails, skips or breaks its plan counts as a failed test.
+# RUN is the shortest run that has the line: test, ci or all. A place is "host",
+# a guest's kernel, or "stock" for all of Debian's. PLACES and HARNESS-OPTIONS
+# have commas for spaces; "-" is no option.
+#
+#   test   the test lines, on the host and on $KERNEL; with a PATTERN, any line
+#   ci     the test and ci lines, each in the first of its places
+#   debug  every line that has the debug kernel, there
+#   all    every line in every place
+#
+# A command prints TAP. One that fails, skips or breaks its plan counts as a
+# failed test.
 set -euo pipefail
 # shellcheck source=scripts/lib.sh
 . "$(dirname "$0")/../scripts/lib.sh"
 
-pattern=$1
-shift
+run=${1:?usage: run.sh test|ci|debug|all [PATTERN]}
+pattern=${2-}
 logs=$TOP/build/logs
 cd "$TOP"
+
+# Print "NAME PLACE HARNESS-OPTIONS COMMAND..." for all that this run has.
+chosen() {
+	local name first places options command place
+
+	while read -r name first places options command; do
+		[[ $first =~ ^(test|ci|all)$ ]] || die "suite $name: '$first' is not a run"
+		[[ $name =~ ${pattern:-.} ]] || continue
+		places=${places/stock/6.12,6.1}
+		for place in ${places//,/ }; do
+			case $run in
+			test) [[ ($first == test || $pattern) && $place =~ ^(host|${KERNEL:-6.12})$ ]] ;;
+			ci) [[ $first != all && $place == "${places%%,*}" ]] ;;
+			debug) [ "$place" = debug ] ;;
+			all) ;;
+			*) die "there is no run named '$run'" ;;
+			esac || continue
+			echo "$name $place $options $command"
+		done
+	done < <(grep -hv '^#\|^$' selftests/*/suites)
+}
 
 run_suite() {
 	local log=$logs/$1.$2.tap status=0 start=$SECONDS options=() command
@@ -27,8 +57,8 @@ run_suite() {
 	else
 		for _ in 1 2 3; do
 			status=0
-			selftests/vm/run.sh --kernel "$2" "${options[@]}" "${command[@]}" \
-				>"$log" 2>&1 || status=$?
+			selftests/vm/run.sh --kernel "$2" --timeout 2400 "${options[@]}" \
+				"${command[@]}" >"$log" 2>&1 || status=$?
 			[ $status = "$TRY_AGAIN" ] || break
 			echo "# $1 on $2: the emulator failed; running it again"
 		done
@@ -49,10 +79,13 @@ run_suite() {
 		}' "$log"
 }
 
+suites=$(chosen)
+[ -n "$suites" ] || die "no suite of this run matches '$pattern'"
 scripts/setup.sh build guest test
 rm -rf "$logs"
 mkdir -p "$logs"
-for place; do
+mapfile -t used < <(cut -d" " -f2 <<<"$suites" | sort -u)
+for place in "${used[@]}"; do
 	[ "$place" = host ] || selftests/vm/modules.sh "$place"
 done
 MAKEFLAGS='' make -s -j"$(nproc)" programs
@@ -60,16 +93,12 @@ export MF_BUILT=1
 
 echo "TAP version 13"
 started=0
-while read -r name places options command; do
-	for place; do
-		[[ ,$places, == *,$place,* && $name =~ ${pattern:-.} ]] || continue
-		[ "$(jobs -rp | wc -l)" -lt "${JOBS:-$(nproc)}" ] || wait -n || true
-		run_suite "$name" "$place" "$options" "$command" &
-		started=$((started + 1))
-	done
-done < <(grep -hv '^#' selftests/*/suites)
+while read -r name place options command; do
+	[ "$(jobs -rp | wc -l)" -lt "${JOBS:-$(nproc)}" ] || wait -n || true
+	run_suite "$name" "$place" "$options" "$command" &
+	started=$((started + 1))
+done <<<"$suites"
 wait
-[ $started -gt 0 ] || die "no suite matches '$pattern'"
 
 echo "1..$started"
 echo "# Each suite's own TAP is in build/logs."

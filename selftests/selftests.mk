@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 KERNEL	?= 6.12
 
-.PHONY: demo shell test test-debug programs guest-programs
+.PHONY: demo shell test test-ci test-debug test-all programs guest-programs
 
 # Other rule files add to these two. A guest needs only the second.
 programs: guest-programs
@@ -15,7 +15,7 @@ shell:
 
 # ONLY=<pattern> picks suites by name.
 test:
-	$(Q)selftests/run.sh '$(ONLY)' host 6.1 6.12
+	$(Q)KERNEL=$(KERNEL) selftests/run.sh test '$(ONLY)'
 
-test-debug:
-	$(Q)selftests/run.sh '$(ONLY)' debug
+test-ci test-debug test-all: test-%:
+	$(Q)selftests/run.sh $* '$(ONLY)'
