@@ -8,7 +8,7 @@ programs: guest-programs
 guest-programs: plugin
 
 demo:
-	$(Q)selftests/vm/run.sh --kernel $(KERNEL) --cpus 1 selftests/lib/launch.py selftests/guest/demo.py
+	$(Q)selftests/vm/run.sh --kernel $(KERNEL) --cpus 1 selftests/lib/launch.py selftests/router/demo.py
 
 shell:
 	$(Q)selftests/vm/run.sh --kernel $(KERNEL) --cpus 1 --shell
