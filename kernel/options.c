@@ -20,7 +20,7 @@ int mf_options_refuse(struct netlink_ext_ack *extack, const char *refusal)
 /* The length that @kind expects of attribute @type, or 0 if it has no such. */
 static size_t mf_attr_len(enum mf_kind kind, u32 type)
 {
-	if (type < MF_SCALARS) {
+	if (mf_is_scalar(type)) {
 		if (!(mf_options[type].kinds & BIT(kind)))
 			return 0;
 		return mf_option_is_wide(&mf_options[type]) ? sizeof(u64) : sizeof(u32);
@@ -39,7 +39,7 @@ static size_t mf_attr_len(enum mf_kind kind, u32 type)
 }
 
 static const char *mf_attr_read(enum mf_kind kind, const struct nlattr *attr,
-				struct mf_request *req, u32 *seen)
+				struct mf_request *req, u64 *seen)
 {
 	u32 type = nla_type(attr);
 	size_t len = mf_attr_len(kind, type);
@@ -50,13 +50,13 @@ static const char *mf_attr_read(enum mf_kind kind, const struct nlattr *attr,
 		return "this kind of qdisc has no such attribute";
 	if (nla_len(attr) != len)
 		return "an attribute has the wrong length";
-	if (*seen & BIT(type))
+	if (*seen & BIT_ULL(type))
 		return "an attribute is given twice";
-	*seen |= BIT(type);
+	*seen |= BIT_ULL(type);
 
-	if (type < MF_SCALARS) {
+	if (mf_is_scalar(type)) {
 		req->opt[type] = len == sizeof(u64) ? nla_get_u64(attr) : nla_get_u32(attr);
-		req->given |= BIT(type);
+		req->given |= BIT_ULL(type);
 	} else if (type == TCA_MF_AUTO) {
 		req->automatic = nla_get_u32(attr);
 	} else if (type == TCA_MF_VALUES) {
@@ -72,7 +72,7 @@ static const char *mf_attrs_read(enum mf_kind kind, const struct nlattr *opt,
 				 struct mf_request *req, struct netlink_ext_ack *extack)
 {
 	const struct nlattr *attr;
-	u32 seen = 0;
+	u64 seen = 0;
 	int rest;
 
 	BUILD_BUG_ON(BITS_PER_TYPE(seen) <= TCA_MF_MAX);

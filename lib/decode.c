@@ -29,9 +29,9 @@ void mf_decode_settings(const void *data, size_t len, struct mf_settings *out)
 	for (const struct rtattr *attr = data; RTA_OK(attr, rest); attr = RTA_NEXT(attr, rest)) {
 		u32 type = attr->rta_type & NLA_TYPE_MASK;
 
-		if (type && type < MF_SCALARS) {
+		if (mf_is_scalar(type)) {
 			out->set.opt[type] = read_number(attr);
-			out->set.given |= BIT(type);
+			out->set.given |= BIT_ULL(type);
 		} else if (type == TCA_MF_AUTO) {
 			out->set.automatic = read_number(attr);
 		} else if (type == TCA_MF_VALUES) {

@@ -13,6 +13,7 @@
 #define u16	__u16
 #define u32	__u32
 #define u64	__u64
+#define s32	__s32
 #define s64	__s64
 
 #define U32_MAX		0xffffffffU
@@ -52,6 +53,17 @@ static inline u64 mul_u64_u64_shr(u64 a, u64 b, unsigned int shift)
 	u64 high = a1 * b1 + (upper >> 32) + (lower >> 32);
 
 	return high << (64 - shift) | a * b >> shift;
+}
+
+/* Rounded down. */
+static inline unsigned long int_sqrt(unsigned long x)
+{
+	unsigned long root = 0;
+
+	for (unsigned long bit = BIT(4 * sizeof(x) - 1); bit; bit >>= 1)
+		if ((root | bit) * (root | bit) <= x)
+			root |= bit;
+	return root;
 }
 
 /* The positions of the highest and the lowest set bit; @word is not 0. */

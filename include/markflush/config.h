@@ -5,10 +5,12 @@
 #ifndef MARKFLUSH_CONFIG_H
 #define MARKFLUSH_CONFIG_H
 
+#include <markflush/framing.h>
 #include <markflush/option_table.h>
 #include <markflush/values.h>
 
 #define MF_DEFAULT_LIMIT	256
+#define MF_TARGET_LIMIT		1024	/* with a target and no rate */
 #define MF_DEFAULT_MEMLIMIT	(32ULL << 20)
 #define MF_MEMORY_PER_PACKET	4096
 #define MF_DEFAULT_DRAIN	125000000
@@ -23,8 +25,8 @@ struct mf_config {
 /* What the user asked to change. */
 struct mf_request {
 	u64 opt[MF_SCALARS];
-	u32 given;
-	u32 automatic;			/* wins over @given */
+	u64 given;
+	u64 automatic;			/* wins over @given */
 	struct tc_mf_values values;
 	struct tc_mf_deadlines deadlines;
 };
@@ -42,13 +44,13 @@ static inline const char *mf_kind_name(enum mf_kind kind)
 	return names[kind];
 }
 
-static inline u32 mf_can_auto(enum mf_kind kind)
+static inline u64 mf_can_auto(enum mf_kind kind)
 {
-	u32 mask = 0;
+	u64 mask = 0;
 
 	for (u32 attr = 1; attr < MF_SCALARS; attr++)
 		if (mf_options[attr].can_auto & BIT(kind))
-			mask |= BIT(attr);
+			mask |= BIT_ULL(attr);
 	return mask;
 }
 
@@ -71,18 +73,35 @@ static inline u64 mf_auto_r(u64 alpha)
 	return (r + 128) & ~255ULL;
 }
 
+/* What the line carries for a full-size packet. */
+static inline u32 mf_full_size(const u64 *opt, const struct mf_link *link)
+{
+	struct mf_framing framing = mf_framing_of(opt);
+
+	return mf_wire_size(&framing, link->mtu);
+}
+
+/* The full-size packets that the rate sends in @ns, as a limit of @least or more. */
+static inline u64 mf_packets_in(u64 ns, u64 least, const u64 *opt, const struct mf_link *link)
+{
+	u64 nanobytes, packets;
+
+	if (__builtin_mul_overflow(ns, opt[TCA_MF_RATE], &nanobytes))
+		return MF_MAX_LIMIT;
+	packets = div64_u64(nanobytes, (u64)mf_full_size(opt, link) * NSEC_PER_SEC);
+	return packets < least ? least : min_t(u64, packets, MF_MAX_LIMIT);
+}
+
 static inline u64 mf_auto_limit(enum mf_kind kind, const u64 *opt,
 				const struct mf_link *link)
 {
-	u64 delay = opt[TCA_MF_DELAY], rate = opt[TCA_MF_RATE];
-	u64 size = max_t(u64, link->mtu + opt[TCA_MF_OVERHEAD], 1);
-	u64 nanobytes;
-
-	if (kind != MF_PGREEDY || !delay || !rate)
-		return MF_DEFAULT_LIMIT;
-	if (__builtin_mul_overflow(delay, rate, &nanobytes))
-		return MF_MAX_LIMIT;
-	return min_t(u64, div64_u64(nanobytes, size * NSEC_PER_SEC) ?: 1, MF_MAX_LIMIT);
+	if (!opt[TCA_MF_RATE])
+		return opt[TCA_MF_TARGET] ? MF_TARGET_LIMIT : MF_DEFAULT_LIMIT;
+	if (opt[TCA_MF_TARGET])
+		return mf_packets_in(opt[TCA_MF_INTERVAL], MF_DEFAULT_LIMIT, opt, link);
+	if (kind == MF_PGREEDY && opt[TCA_MF_DELAY])
+		return mf_packets_in(opt[TCA_MF_DELAY], 1, opt, link);
+	return MF_DEFAULT_LIMIT;
 }
 
 /* Each depends only on attributes with lower numbers, or on ones that are
@@ -114,7 +133,8 @@ static inline u64 mf_auto_value(enum mf_kind kind, const u64 *opt, u32 attr,
 static inline const char *mf_request_check(enum mf_kind kind, const struct mf_request *req)
 {
 	for (u32 attr = 1; attr < MF_SCALARS; attr++)
-		if (req->given & BIT(attr) && !mf_option_allows(&mf_options[attr], req->opt[attr]))
+		if (req->given & BIT_ULL(attr) &&
+		    !mf_option_allows(&mf_options[attr], req->opt[attr]))
 			return mf_options[attr].range;
 	for (u32 key = 0; key < TC_MF_KEYS; key++) {
 		u64 ns = req->deadlines.keys & BIT_ULL(key) ? req->deadlines.ns[key] : 0;
@@ -148,10 +168,10 @@ static inline const char *mf_config_apply(struct mf_config *cfg, enum mf_kind ki
 
 	cfg->automatic = (cfg->automatic & ~req->given) | req->automatic;
 	for (u32 attr = 1; attr < MF_SCALARS; attr++)
-		if (req->given & BIT(attr))
+		if (req->given & BIT_ULL(attr))
 			cfg->opt[attr] = req->opt[attr];
 	for (u32 attr = 1; attr < MF_SCALARS; attr++)
-		if (cfg->automatic & BIT(attr))
+		if (cfg->automatic & BIT_ULL(attr))
 			cfg->opt[attr] = mf_auto_value(kind, cfg->opt, attr, link);
 	for (u32 key = 0; key < TC_MF_KEYS; key++)
 		if (req->values.keys & BIT_ULL(key))
@@ -160,9 +180,11 @@ static inline const char *mf_config_apply(struct mf_config *cfg, enum mf_kind ki
 	for (size_t i = 0; i < ARRAY_SIZE(mf_dependencies); i++) {
 		const struct mf_dependency *d = &mf_dependencies[i];
 
-		if (req->given & BIT(d->attr) && cfg->opt[d->on] != d->choice)
+		if (req->given & BIT_ULL(d->attr) && cfg->opt[d->on] != d->choice)
 			return d->refusal;
 	}
+	if (cfg->opt[TCA_MF_INTERVAL] <= cfg->opt[TCA_MF_TARGET])
+		return "interval, which is 100ms unless set, must be above target";
 	return NULL;
 }
 

@@ -7,8 +7,8 @@
 
 #include <markflush/types.h>
 
-/* Attributes 1 to MF_SCALARS - 1 each hold one number. */
-#define MF_SCALARS	(TCA_MF_MAXLEN + 1)
+/* Every attribute that holds one number is below this; see mf_is_scalar(). */
+#define MF_SCALARS	(TCA_MF_FRAMING + 1)
 
 #define MF_MAX_RATE	1250000000000ULL
 #define MF_MIN_TIME	NSEC_PER_USEC
@@ -21,6 +21,7 @@
 /* Those from MF_UNIT_SIZE on travel as u64, the others as u32. */
 enum mf_unit {
 	MF_UNIT_COUNT,
+	MF_UNIT_SIGNED,		/* kept as it travels: an s32 in the low half */
 	MF_UNIT_MASK,
 	MF_UNIT_CHOICE,		/* the name, then one of @words */
 	MF_UNIT_SWITCH,		/* one of @words alone */
@@ -32,6 +33,7 @@ enum mf_unit {
 	 */
 	MF_UNIT_DECIMAL_UP,
 	MF_UNIT_DECIMAL_DOWN,
+	MF_UNIT_PERCENT,	/* a decimal */
 };
 
 struct mf_option {
@@ -67,8 +69,8 @@ static const struct mf_option mf_options[MF_SCALARS] = {
 	},
 	[TCA_MF_OVERHEAD] = {
 		.name = "overhead", .arg = "BYTES", .kinds = MF_VALUED,
-		.max = 1024,
-		.range = "overhead must be from 0 to 1024 bytes",
+		.unit = MF_UNIT_SIGNED, .min = (u32)-64, .max = 1024,
+		.range = "overhead must be from -64 to 1024 bytes",
 	},
 	[TCA_MF_KEY] = {
 		.name = "key", .kinds = MF_VALUED, .unit = MF_UNIT_CHOICE,
@@ -165,6 +167,39 @@ static const struct mf_option mf_options[MF_SCALARS] = {
 		.min = 1, .max = MF_MAX_LIMIT, .can_auto = BIT(MF_HARMONIC),
 		.range = "maxlen must be from 1 to 1048576 packets",
 	},
+	[TCA_MF_TARGET] = {
+		.name = "target", .arg = "TIME", .kinds = MF_IN_ORDER,
+		.unit = MF_UNIT_TIME,
+		.min = MF_MIN_TIME, .max = MF_MAX_TIME, .off_word = "none",
+		.range = "target must be from 1us to 1000s, or none",
+	},
+	[TCA_MF_INTERVAL] = {
+		.name = "interval", .arg = "TIME", .kinds = MF_IN_ORDER,
+		.unit = MF_UNIT_TIME,
+		.min = MF_MIN_TIME, .max = MF_MAX_TIME, .initial = 100 * NSEC_PER_MSEC,
+		.range = "interval must be from 1us to 1000s",
+	},
+	[TCA_MF_FLOOR] = {
+		.name = "floor", .arg = "PERCENT", .kinds = MF_IN_ORDER,
+		.unit = MF_UNIT_PERCENT,
+		.max = 50 * MF_ONE, .initial = 10 * MF_ONE,
+		.range = "floor must be from 0% to 50%",
+	},
+	[TCA_MF_ECN] = {
+		.name = "ecn", .kinds = MF_IN_ORDER, .unit = MF_UNIT_SWITCH,
+		.words = { "noecn", "ecn" }, .max = 1, .initial = 1,
+		.range = "ecn must be 0 or 1",
+	},
+	[TCA_MF_MPU] = {
+		.name = "mpu", .arg = "BYTES", .kinds = MF_VALUED,
+		.max = 1024,
+		.range = "mpu must be from 0 to 1024 bytes",
+	},
+	[TCA_MF_FRAMING] = {
+		.name = "framing", .kinds = MF_VALUED, .unit = MF_UNIT_SWITCH,
+		.words = { "noatm", "atm", "ptm" }, .max = TC_MF_FRAMING_PTM,
+		.range = "framing must be noatm, atm or ptm",
+	},
 };
 
 /* Options that mean something only beside another's choice. */
@@ -177,6 +212,11 @@ static const struct mf_dependency {
 	{ TCA_MF_MAXLEN, TCA_MF_POLICY, TC_MF_POLICY_SMXQ, "maxlen needs policy smxq" },
 };
 
+static inline bool mf_is_scalar(u32 attr)
+{
+	return attr < MF_SCALARS && mf_options[attr].name;
+}
+
 static inline bool mf_option_is_wide(const struct mf_option *o)
 {
 	return o->unit >= MF_UNIT_SIZE;
@@ -184,6 +224,8 @@ static inline bool mf_option_is_wide(const struct mf_option *o)
 
 static inline bool mf_option_allows(const struct mf_option *o, u64 value)
 {
+	if (o->unit == MF_UNIT_SIGNED)
+		return value <= o->max || (value >= o->min && value <= U32_MAX);
 	return (value >= o->min && value <= o->max) ||
 	       (o->off_word && value == o->off);
 }

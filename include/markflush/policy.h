@@ -52,11 +52,11 @@ static inline u32 mf_policy_blocks_lacking(enum mf_kind kind, const union mf_pol
 static inline void mf_policy_configure(enum mf_kind kind, union mf_policy *p,
 				       const struct mf_host *h, const u64 *old, const u64 *opt)
 {
-	u32 changed = 0;
+	u64 changed = 0;
 
 	for (u32 attr = 1; attr < MF_SCALARS; attr++)
 		if (old[attr] != opt[attr])
-			changed |= BIT(attr);
+			changed |= BIT_ULL(attr);
 
 	if (kind == MF_MARKFLUSH) {
 		mf_mark_configure(&p->mark, opt[TCA_MF_LIMIT], opt[TCA_MF_R],

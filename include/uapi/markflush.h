@@ -22,7 +22,7 @@ enum {
 	TCA_MF_LIMIT,		/* u32, packets */
 	TCA_MF_MEMLIMIT,	/* u64, bytes of truesize */
 	TCA_MF_RATE,		/* u64, bytes a second; 0: unlimited */
-	TCA_MF_OVERHEAD,	/* u32, bytes */
+	TCA_MF_OVERHEAD,	/* s32, bytes */
 	TCA_MF_KEY,		/* u32, enum tc_mf_key */
 	TCA_MF_MASK,		/* u32 */
 	TCA_MF_SPLIT_GSO,	/* u32, 0 or 1 */
@@ -45,6 +45,12 @@ enum {
 	TCA_MF_DEADLINES,	/* struct tc_mf_deadlines */
 	TCA_MF_TABLE,		/* struct tc_mf_values, defaults too; dumps only */
 	TCA_MF_PAD,
+	TCA_MF_TARGET,		/* u64, ns; 0: none */
+	TCA_MF_INTERVAL,	/* u64, ns */
+	TCA_MF_FLOOR,		/* u64, decimal, per cent */
+	TCA_MF_ECN,		/* u32, 0 or 1 */
+	TCA_MF_MPU,		/* u32, bytes */
+	TCA_MF_FRAMING,		/* u32, enum tc_mf_framing */
 	__TCA_MF_MAX
 };
 
@@ -60,6 +66,12 @@ enum tc_mf_policy {
 	TC_MF_POLICY_HARMONIC,
 	TC_MF_POLICY_DT,
 	TC_MF_POLICY_SMXQ,
+};
+
+enum tc_mf_framing {
+	TC_MF_FRAMING_NONE,
+	TC_MF_FRAMING_ATM,
+	TC_MF_FRAMING_PTM,
 };
 
 /* Entry N counts if bit N of @keys is set. An entry of 0 unmaps its key. */
@@ -81,6 +93,8 @@ enum {
 	TCA_MF_STATS_SCORE,	/* struct tc_mf_score_stats */
 	TCA_MF_STATS_PORT,	/* struct tc_mf_port_stats */
 	TCA_MF_STATS_PAD,
+	TCA_MF_STATS_TARGET,	/* struct tc_mf_target_stats, while there is a target */
+	TCA_MF_STATS_LEGEND,	/* struct tc_mf_legend */
 	__TCA_MF_STATS_MAX
 };
 
@@ -91,15 +105,18 @@ struct tc_mf_queue_stats {
 	__u64 filtered;		/* dropped by a filter's action */
 	__u64 late;		/* sent late because a parent needed a packet */
 	__u64 delay_samples;
-	__u64 delay_sum;	/* ns */
+	__u64 delay_sum;	/* ns, modulo 2^64 */
 	__u64 delay_max;	/* ns */
+	__u64 delay_sum_high;	/* how often @delay_sum has wrapped */
 };
 
 /* Two rows of tc_mf_value_stats stand for no single value. */
 #define TC_MF_VALUE_OTHER	0x10000	/* values that found no row */
-#define TC_MF_VALUE_CONTROL	0x10001	/* ARP and neighbour discovery */
+#define TC_MF_VALUE_CONTROL	0x10001	/* the lane: the link's own messages */
 
-/* In packets. offered = sent + the five kinds of drop + backlog. */
+/* In packets. offered = sent + the seven kinds of drop + backlog. A qdisc that
+ * never had a target leaves out the last three fields.
+ */
 struct tc_mf_value_stats {
 	__u32 value;
 	__u32 backlog;
@@ -110,6 +127,27 @@ struct tc_mf_value_stats {
 	__u64 flushed;		/* dropped early for a more valuable packet */
 	__u64 expired;		/* past, or bound to miss, its time */
 	__u64 purged;		/* queued when the qdisc was reset */
+	__u64 signalled;	/* dropped to slow its sender */
+	__u64 refused;		/* on arrival, in a flood */
+	__u64 marked;		/* with ECN; these count as sent too */
+};
+
+/* What the rows of a dump stand for. */
+struct tc_mf_legend {
+	__u32 key;		/* enum tc_mf_key */
+	__u32 cutoff;		/* 0 in the kinds that have none */
+	__u16 value[TC_MF_KEYS];
+};
+
+/* markflush's tiers are 0, cheap, and 1, expensive. pgreedy's tier N has the
+ * values from 2^N up to the next tier's.
+ */
+struct tc_mf_target_stats {
+	__u64 aim;		/* ns: the target, or more on a slow link */
+	__u32 payer;		/* the tier that a signal would fall on */
+	__u32 payer_min;	/* its lowest value; 0: the link is idle, and none pays */
+	__u32 payer_max;
+	__u32 flooding;		/* bit N: tier N */
 };
 
 /* Worth cheap + alpha x expensive. */
@@ -117,6 +155,12 @@ struct tc_mf_haul {
 	__u64 cheap;
 	__u64 expensive;
 };
+
+/* Why the scoreboard is not exact, or the guarantee does not apply. */
+#define TC_MF_SCORE_SIZES	0x1	/* sizes differ: @optimum is an estimate */
+#define TC_MF_SCORE_DRAINED	0x2	/* we ran empty first: @optimum is an upper bound */
+#define TC_MF_SCORE_PFIFO_HIGH	0x4	/* so is @pfifo, perhaps by over 5% */
+#define TC_MF_SCORE_TARGET	0x8	/* there is a target, and so no guarantee */
 
 /* @optimum and @pfifo include what they would still have queued. */
 struct tc_mf_score_stats {
@@ -126,6 +170,7 @@ struct tc_mf_score_stats {
 	struct tc_mf_haul queued;
 	struct tc_mf_haul optimum;
 	struct tc_mf_haul pfifo;
+	__u64 flags;
 };
 
 struct tc_mf_port_stats {
