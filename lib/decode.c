@@ -65,11 +65,31 @@ void mf_decode_stats(const void *data, size_t len, struct mf_stats *out)
 			copy_payload(&out->score, sizeof(out->score), attr);
 		else if (type == TCA_MF_STATS_PORT)
 			copy_payload(&out->port, sizeof(out->port), attr);
+		else if (type == TCA_MF_STATS_TARGET)
+			copy_payload(&out->target, sizeof(out->target), attr);
+		else if (type == TCA_MF_STATS_LEGEND)
+			copy_payload(&out->legend, sizeof(out->legend), attr);
 		else if (type == TCA_MF_STATS_VALUE && out->row_count < MF_MAX_ROWS)
 			copy_payload(&out->rows[out->row_count++], sizeof(out->rows[0]), attr);
 		else
 			continue;
 		out->present |= BIT(type);
+		if (type == TCA_MF_STATS_SCORE)
+			out->score_has_flags = RTA_PAYLOAD(attr) >
+					       offsetof(struct tc_mf_score_stats, flags);
 	}
 	qsort(out->rows, out->row_count, sizeof(out->rows[0]), by_value);
+}
+
+u64 mf_mean_delay(const struct tc_mf_queue_stats *q)
+{
+	double mean;
+
+	if (!q->delay_samples)
+		return 0;
+	if (!q->delay_sum_high)
+		return q->delay_sum / q->delay_samples;
+	mean = ((double)q->delay_sum_high * 0x1p64 + (double)q->delay_sum) /
+	       (double)q->delay_samples;
+	return mean < 0x1p64 ? (u64)mean : U64_MAX;
 }

@@ -18,7 +18,10 @@ struct mf_stats {
 	u32 present;			/* bit N: attribute N came */
 	struct tc_mf_queue_stats queue;
 	struct tc_mf_score_stats score;
+	bool score_has_flags;		/* an older module does not say what is exact */
 	struct tc_mf_port_stats port;
+	struct tc_mf_target_stats target;
+	struct tc_mf_legend legend;
 	u32 row_count;
 	struct tc_mf_value_stats rows[MF_MAX_ROWS];	/* by rising value */
 };
@@ -26,5 +29,8 @@ struct mf_stats {
 /* Each takes the payload of its attribute: TCA_OPTIONS, and TCA_STATS_APP. */
 void mf_decode_settings(const void *data, size_t len, struct mf_settings *out);
 void mf_decode_stats(const void *data, size_t len, struct mf_stats *out);
+
+/* The mean wait in ns, over all samples. */
+u64 mf_mean_delay(const struct tc_mf_queue_stats *q);
 
 #endif

@@ -4,6 +4,7 @@
  */
 #include <ctype.h>
 #include <errno.h>
+#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <strings.h>
@@ -44,6 +45,7 @@ static const struct suffix times[] = {
 };
 
 static const struct suffix decimals[] = { { "", MF_ONE }, {} };
+static const struct suffix percents[] = { { "%", MF_ONE }, { "", MF_ONE }, {} };
 
 /* Returns the text after the digits, or NULL. A leading 0 is not octal. */
 static const char *parse_whole(const char *text, int base, u64 *value)
@@ -61,6 +63,17 @@ static bool parse_count(const char *text, u64 *value)
 {
 	text = parse_whole(text, strncasecmp(text, "0x", 2) ? 10 : 16, value);
 	return text && !*text;
+}
+
+/* Comes out as an s32 in the low half. */
+static bool parse_signed(const char *text, u64 *value)
+{
+	bool negative = *text == '-';
+
+	if (!parse_count(text + negative, value) || *value > INT_MAX || (negative && !*value))
+		return false;
+	*value = (u32)(negative ? -*value : *value);
+	return true;
 }
 
 /* Digits beyond the ninth decimal count for nothing. */
@@ -104,9 +117,22 @@ bool mf_unit_parse(enum mf_unit unit, const char *text, u64 *value)
 	case MF_UNIT_DECIMAL_UP:
 	case MF_UNIT_DECIMAL_DOWN:
 		return parse_scaled(text, decimals, unit == MF_UNIT_DECIMAL_UP, value);
+	case MF_UNIT_PERCENT:
+		return parse_scaled(text, percents, false, value);
+	case MF_UNIT_SIGNED:
+		return parse_signed(text, value);
 	default:
 		return parse_count(text, value);
 	}
+}
+
+bool mf_share_parse(const char *text, u64 *share)
+{
+	if (!parse_scaled(text, percents, true, share))
+		return false;
+	/* Rounded up, so that 10% of a round speed is a round rate. */
+	*share = *share / 100 + !!(*share % 100);
+	return true;
 }
 
 static struct mf_text format_decimal(u64 whole, u32 billionths)
@@ -135,12 +161,22 @@ static struct mf_text format_scaled(u64 value, const struct suffix *suffix)
 	return text;
 }
 
-struct mf_text mf_unit_format(enum mf_unit unit, u64 value)
+static struct mf_text format_fixed(u64 value, const char *suffix)
 {
 	/* A step of the fixed point is under half a billionth, so the nearest
 	 * nine decimals are the ones that were typed.
 	 */
 	u64 billionths = ((value % MF_ONE) * BILLION + MF_ONE / 2) / MF_ONE;
+	struct mf_text text = format_decimal(value / MF_ONE + billionths / BILLION,
+					     billionths % BILLION);
+	size_t len = strlen(text.s);
+
+	snprintf(text.s + len, sizeof(text.s) - len, "%s", suffix);
+	return text;
+}
+
+struct mf_text mf_unit_format(enum mf_unit unit, u64 value)
+{
 	struct mf_text text;
 
 	switch (unit) {
@@ -152,7 +188,12 @@ struct mf_text mf_unit_format(enum mf_unit unit, u64 value)
 		return format_scaled(value, times);
 	case MF_UNIT_DECIMAL_UP:
 	case MF_UNIT_DECIMAL_DOWN:
-		return format_decimal(value / MF_ONE + billionths / BILLION, billionths % BILLION);
+		return format_fixed(value, "");
+	case MF_UNIT_PERCENT:
+		return format_fixed(value, "%");
+	case MF_UNIT_SIGNED:
+		snprintf(text.s, sizeof(text.s), "%d", (s32)value);
+		return text;
 	default:
 		snprintf(text.s, sizeof(text.s), unit == MF_UNIT_MASK ? "%#llx" : "%llu", value);
 		return text;

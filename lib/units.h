@@ -10,11 +10,14 @@ struct mf_text {
 	char s[48];
 };
 
-/* For the units that are numbers. Returns false for signs, overflow, trailing
+/* For the units that are numbers. Returns false for stray signs, overflow, trailing
  * text and anything else that is not plainly such a number. Rates come out in
  * bytes a second, times in nanoseconds, and decimals in fixed point.
  */
 bool mf_unit_parse(enum mf_unit unit, const char *text, u64 *value);
+
+/* A percentage, as a decimal of which 1 is the whole. */
+bool mf_share_parse(const char *text, u64 *share);
 
 /* Text that mf_unit_parse() reads back as exactly @value. */
 struct mf_text mf_unit_format(enum mf_unit unit, u64 value);

@@ -3,15 +3,13 @@
 #include <stdlib.h>
 
 #include "dscp.h"
-#include "units.h"
+#include "typos.h"
 #include "words.h"
 
-#define USAGE_WIDTH	78
-
-/* `value` is a table and no single number, but it is checked like one. */
-static const struct mf_option value_option = {
+const struct mf_option mf_value_option = {
 	.name = "value", .arg = "KEY=VALUE", .kinds = MF_VALUED, .min = 1, .max = MF_MAX_VALUE,
 	.range = "value must be from 1 to 65535",
+	.help = "what KEY is worth",
 };
 
 int mf_kind_by_name(const char *name)
@@ -20,6 +18,21 @@ int mf_kind_by_name(const char *name)
 		if (!strcmp(name, mf_kind_name(kind)))
 			return kind;
 	return -1;
+}
+
+/* By number, except that the line's framing stands with its overhead. */
+u32 mf_next_option(u32 attr)
+{
+	if (attr == TCA_MF_OVERHEAD)
+		return TCA_MF_MPU;
+	if (attr == TCA_MF_MPU)
+		return TCA_MF_FRAMING;
+	if (attr == TCA_MF_FRAMING)
+		attr = TCA_MF_OVERHEAD;
+	while (++attr < MF_SCALARS)
+		if (mf_is_scalar(attr) && attr != TCA_MF_MPU && attr != TCA_MF_FRAMING)
+			return attr;
+	return 0;
 }
 
 static __printf(2, 3) bool fail(struct mf_error *err, const char *fmt, ...)
@@ -53,20 +66,57 @@ static u32 find_option(enum mf_kind kind, const char *word)
 	return 0;
 }
 
-static bool parse_argument(const struct mf_option *o, const char *text, u64 *value,
-			   struct mf_error *err)
+/* What stands for "off" has to be typed as its word. */
+static bool in_range(const struct mf_option *o, u64 value)
+{
+	return mf_option_allows(o, value) && !(o->off_word && value == o->off);
+}
+
+static bool refuse(struct mf_parser *p, const struct mf_option *o, const char *text)
+{
+	struct mf_text guess;
+	u64 value = 0;
+
+	if (o->unit != MF_UNIT_CHOICE && mf_typo_mend(o->unit, text, &guess) &&
+	    mf_unit_parse(o->unit, guess.s, &value) && in_range(o, value))
+		return fail(&p->err, "%s, not \"%.64s\"; perhaps you mean %s", o->range, text,
+			    guess.s);
+	return fail(&p->err, "%s, not \"%.64s\"", o->range, text);
+}
+
+static bool parse_share(struct mf_parser *p, const struct mf_option *o, const char *text,
+			u64 *value)
+{
+	u64 share, speed;
+
+	if (!mf_share_parse(text, &share) || !share || share > MF_ONE)
+		return fail(&p->err, "%s as a share of the link must be above 0%% and at most 100%%, not \"%.64s\"",
+			    o->name, text);
+	if (!p->dev || !*p->dev)
+		return fail(&p->err, "%s %.64s is a share of a device's speed, and there is no device; give it in bits, like 19mbit",
+			    o->name, text);
+	speed = p->speed_of(p->dev);
+	if (!speed)
+		return fail(&p->err, "%s %.64s needs the speed of %.32s, which is not known; give it in bits, like 19mbit",
+			    o->name, text, p->dev);
+	*value = mul_u64_u64_shr(speed, share, TC_MF_FRACTION_BITS);
+	return in_range(o, *value) || refuse(p, o, text);
+}
+
+static bool parse_argument(struct mf_parser *p, const struct mf_option *o, const char *text,
+			   u64 *value)
 {
 	if (o->off_word && !strcmp(text, o->off_word)) {
 		*value = o->off;
 		return true;
 	}
+	if (o->unit == MF_UNIT_RATE && strchr(text, '%'))
+		return parse_share(p, o, text, value);
 	if (o->unit == MF_UNIT_CHOICE)
 		*value = word_index(o, text);
 	else if (!mf_unit_parse(o->unit, text, value))
-		*value = U64_MAX;
-	if (*value < o->min || *value > o->max)
-		return fail(err, "%s, not \"%.64s\"", o->range, text);
-	return true;
+		return refuse(p, o, text);
+	return in_range(o, *value) || refuse(p, o, text);
 }
 
 static bool parse_key(const char *option, const char *text, u64 *key, struct mf_error *err)
@@ -91,22 +141,24 @@ static bool parse_key(const char *option, const char *text, u64 *key, struct mf_
 }
 
 /* KEY=ARGUMENT, for `value` and `deadline`. */
-static bool parse_mapping(const struct mf_option *o, const char *text, struct mf_request *req,
-			  struct mf_error *err)
+static bool parse_mapping(struct mf_parser *p, const struct mf_option *o, const char *text)
 {
+	struct mf_request *req = &p->req;
 	const char *equals = strchr(text, '=');
 	u64 key = 0, value = 0;
 	char key_text[32];
 
 	if (!equals || equals - text >= (long)sizeof(key_text))
-		return fail(err, "%s takes %s, not \"%.64s\"", o->name, o->arg, text);
+		return fail(&p->err, "%s takes %s, not \"%.64s\"", o->name, o->arg, text);
 	snprintf(key_text, sizeof(key_text), "%.*s", (int)(equals - text), text);
-	if (!parse_key(o->name, key_text, &key, err))
+	if (!parse_key(o->name, key_text, &key, &p->err))
 		return false;
-	if (strcmp(equals + 1, "default") != 0 && !parse_argument(o, equals + 1, &value, err))
+	if (strcmp(equals + 1, "default") != 0 && !parse_argument(p, o, equals + 1, &value))
 		return false;
+	if (value && !p->named && mf_dscp_by_name(key_text) >= 0)
+		p->named = text;
 
-	if (o == &value_option) {
+	if (o == &mf_value_option) {
 		req->values.keys |= BIT_ULL(key);
 		req->values.value[key] = value;
 	} else {
@@ -119,61 +171,69 @@ static bool parse_mapping(const struct mf_option *o, const char *text, struct mf
 static void set_option(struct mf_request *req, u32 attr, u64 value)
 {
 	req->opt[attr] = value;
-	req->given |= BIT(attr);
-	req->automatic &= ~BIT(attr);
+	req->given |= BIT_ULL(attr);
+	req->automatic &= ~BIT_ULL(attr);
 }
 
-static bool parse_option(enum mf_kind kind, u32 attr, const char *text, struct mf_request *req,
-			 struct mf_error *err)
+static bool parse_option(struct mf_parser *p, u32 attr, const char *text)
 {
 	const struct mf_option *o = &mf_options[attr];
+	struct mf_request *req = &p->req;
 	u64 value = 0;
 
 	if (attr == TCA_MF_DEADLINE && strchr(text, '='))
-		return parse_mapping(o, text, req, err);
-	if (o->can_auto & BIT(kind) && !strcmp(text, "auto")) {
+		return parse_mapping(p, o, text);
+	if (o->can_auto & BIT(p->kind) && !strcmp(text, "auto")) {
 		req->opt[attr] = 0;
-		req->given &= ~BIT(attr);
-		req->automatic |= BIT(attr);
+		req->given &= ~BIT_ULL(attr);
+		req->automatic |= BIT_ULL(attr);
 		return true;
 	}
-	if (!parse_argument(o, text, &value, err))
+	if (!parse_argument(p, o, text, &value))
 		return false;
 	set_option(req, attr, value);
 	return true;
 }
 
 /* Takes @word, and @next if it is that word's argument. Returns how many, or 0. */
-static int parse_word(enum mf_kind kind, const char *word, const char *next,
-		      struct mf_request *req, struct mf_error *err)
+static int parse_word(struct mf_parser *p, const char *word, const char *next)
 {
-	bool is_value = value_option.kinds & BIT(kind) && !strcmp(word, value_option.name);
-	u32 attr = find_option(kind, word);
-	const struct mf_option *o = is_value ? &value_option : &mf_options[attr];
+	bool is_value = mf_value_option.kinds & BIT(p->kind) && !strcmp(word, mf_value_option.name);
+	u32 attr = find_option(p->kind, word);
+	const struct mf_option *o = is_value ? &mf_value_option : &mf_options[attr];
 
 	if (!attr && !is_value)
-		return fail(err, "unknown option \"%.64s\"", word);
+		return fail(&p->err, "unknown option \"%.64s\"", word);
 	if (o->unit == MF_UNIT_SWITCH) {
-		set_option(req, attr, word_index(o, word));
+		set_option(&p->req, attr, word_index(o, word));
 		return 1;
 	}
 	if (!next)
-		return fail(err, "%s needs an argument: %s", o->name, o->range);
+		return fail(&p->err, "%s needs an argument: %s", o->name, o->range);
 	if (is_value)
-		return parse_mapping(o, next, req, err) ? 2 : 0;
-	return parse_option(kind, attr, next, req, err) ? 2 : 0;
+		return parse_mapping(p, o, next) ? 2 : 0;
+	return parse_option(p, attr, next) ? 2 : 0;
+}
+
+bool mf_parser_run(struct mf_parser *p, int argc, char *const *argv)
+{
+	for (int i = 0, taken; i < argc; i += taken) {
+		taken = parse_word(p, argv[i], i + 1 < argc ? argv[i + 1] : NULL);
+		if (!taken)
+			return false;
+	}
+	return true;
 }
 
 bool mf_words_parse(enum mf_kind kind, int argc, char *const *argv, struct mf_request *req,
 		    struct mf_error *err)
 {
-	memset(req, 0, sizeof(*req));
-	for (int i = 0, taken; i < argc; i += taken) {
-		taken = parse_word(kind, argv[i], i + 1 < argc ? argv[i + 1] : NULL, req, err);
-		if (!taken)
-			return false;
-	}
-	return true;
+	struct mf_parser p = { .kind = kind };
+	bool ok = mf_parser_run(&p, argc, argv);
+
+	*req = p.req;
+	*err = p.err;
+	return ok;
 }
 
 bool mf_line_parse(enum mf_kind kind, const char *line, struct mf_request *req,
@@ -194,37 +254,4 @@ bool mf_line_parse(enum mf_kind kind, const char *line, struct mf_request *req,
 	free(copy);
 	free(argv);
 	return ok;
-}
-
-static void describe(enum mf_kind kind, const struct mf_option *o, char *out, size_t size)
-{
-	bool repeats = o == &value_option || o == &mf_options[TCA_MF_DEADLINE];
-
-	if (o->unit == MF_UNIT_SWITCH)
-		snprintf(out, size, "[ %s | %s ]", o->words[o->initial], o->words[!o->initial]);
-	else if (o->unit == MF_UNIT_CHOICE)
-		snprintf(out, size, "[ %s { %s | %s | %s } ]", o->name,
-			 o->words[0], o->words[1], o->words[2]);
-	else if (o->off_word || o->can_auto & BIT(kind))
-		snprintf(out, size, "[ %s { %s | %s } ]", o->name, o->arg, o->off_word ?: "auto");
-	else
-		snprintf(out, size, "[ %s %s ]%s", o->name, o->arg, repeats ? "..." : "");
-}
-
-void mf_words_usage(enum mf_kind kind, FILE *out)
-{
-	int indent = fprintf(out, "Usage: ... %s", mf_kind_name(kind)), column = indent;
-
-	for (u32 attr = 1; attr <= MF_SCALARS; attr++) {
-		const struct mf_option *o = attr < MF_SCALARS ? &mf_options[attr] : &value_option;
-		char item[80];
-
-		if (!(o->kinds & BIT(kind)))
-			continue;
-		describe(kind, o, item, sizeof(item));
-		if (column + 1 + (int)strlen(item) > USAGE_WIDTH)
-			column = fprintf(out, "\n%*s", indent, "") - 1;
-		column += fprintf(out, " %s", item);
-	}
-	fprintf(out, "\nSee tc-%s(8).\n", mf_kind_name(kind));
 }

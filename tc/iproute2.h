@@ -29,6 +29,13 @@ int addattr_l(struct nlmsghdr *msg, int room, int type, const void *data, int le
 struct rtattr *addattr_nest(struct nlmsghdr *msg, int room, int type);
 int addattr_nest_end(struct nlmsghdr *msg, struct rtattr *nest);
 
+/* tc's own socket, and its cache of devices, which gives 0 for an unknown name. */
+extern struct rtnl_handle rth;
+int rtnl_dump_request(struct rtnl_handle *handle, int type, void *request, int len);
+int rtnl_dump_filter_nc(struct rtnl_handle *handle, int (*each)(struct nlmsghdr *msg, void *arg),
+			void *arg, __u16 flags);
+unsigned int ll_name_to_index(const char *dev);
+
 #define TC_PRINT_TEXT	1
 #define TC_PRINT_JSON	2
 #define TC_NO_COLOR	6

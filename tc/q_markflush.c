@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The tc plugin. One object serves every kind, under a file name for each. */
+#include "advice.h"
+#include "device.h"
 #include "print.h"
-#include "words.h"
 
 /* Far more than the longest request, and far less than tc's buffer. */
 #define REQUEST_ROOM	4096
@@ -27,7 +28,7 @@ static int put_request(struct nlmsghdr *msg, const struct mf_request *req)
 	int err = 0;
 
 	for (u32 attr = 1; attr < MF_SCALARS; attr++)
-		if (req->given & BIT(attr))
+		if (req->given & BIT_ULL(attr))
 			err |= put_number(msg, attr, req->opt[attr],
 					  mf_option_is_wide(&mf_options[attr]));
 	if (req->automatic)
@@ -43,16 +44,20 @@ static int put_request(struct nlmsghdr *msg, const struct mf_request *req)
 static int parse_options(const struct qdisc_util *util, int argc, char **argv,
 			 struct nlmsghdr *msg, const char *dev)
 {
-	enum mf_kind kind = mf_kind_by_name(util->id);
-	struct mf_request req;
-	struct mf_error err;
+	struct mf_parser p = {
+		.kind = mf_kind_by_name(util->id), .dev = dev ?: "", .speed_of = mf_device_speed,
+	};
 
-	if (mf_words_parse(kind, argc, argv, &req, &err))
-		return put_request(msg, &req);
-
-	if (strcmp(argv[argc - 1], "help") != 0)
-		fprintf(stderr, "Error: %s: %s.\n", util->id, err.s);
-	mf_words_usage(kind, stderr);
+	if (mf_parser_run(&p, argc, argv)) {
+		mf_advise(&p, msg);
+		return put_request(msg, &p.req);
+	}
+	if (!strcmp(argv[argc - 1], "help")) {
+		mf_words_help(p.kind, stderr);
+	} else {
+		fprintf(stderr, "Error: %s: %s.\n", util->id, p.err.s);
+		mf_words_usage(p.kind, stderr);
+	}
 	return -1;
 }
 

@@ -3,6 +3,7 @@
 #include "dscp.h"
 #include "print.h"
 #include "units.h"
+#include "words.h"
 
 /* These two go on following alpha and the members, so they are typed back as
  * `auto`. The other automatic options show the value in force.
@@ -12,8 +13,17 @@ static const char *const auto_keys[MF_SCALARS] = {
 	[TCA_MF_PORTS] = "ports_auto",
 };
 
-/* Left out of the text while they have their defaults. */
-#define QUIET	(BIT(TCA_MF_OVERHEAD) | BIT(TCA_MF_DELAY))
+/* Left out of the text while they have their defaults: unless -d is given, and even then. */
+#define QUIET	(BIT_ULL(TCA_MF_OVERHEAD) | BIT_ULL(TCA_MF_DELAY))
+#define SILENT	(BIT_ULL(TCA_MF_MPU) | BIT_ULL(TCA_MF_FRAMING) | BIT_ULL(TCA_MF_TARGET))
+
+static bool is_in_text(const u64 *opt, u32 attr)
+{
+	u64 hidden = SILENT | (show_details ? 0 : QUIET) |
+		     (opt[TCA_MF_TARGET] ? 0 : MF_TARGET_TUNING);
+
+	return !(hidden & BIT_ULL(attr)) || opt[attr] != mf_options[attr].initial;
+}
 
 /* As elsewhere in tc, JSON has times in microseconds and rates in bytes a second. */
 static void json_value(const char *key, enum mf_unit unit, u64 value)
@@ -22,24 +32,30 @@ static void json_value(const char *key, enum mf_unit unit, u64 value)
 		mf_json_number(key, "%s", mf_scaled(value, NSEC_PER_USEC).s);
 	else if (unit == MF_UNIT_DECIMAL_UP || unit == MF_UNIT_DECIMAL_DOWN)
 		mf_json_number(key, "%s", mf_unit_format(unit, value).s);
+	else if (unit == MF_UNIT_PERCENT)
+		mf_json_number(key, "%s", mf_unit_format(MF_UNIT_DECIMAL_DOWN, value).s);
+	else if (unit == MF_UNIT_SIGNED)
+		mf_json_number(key, "%d", (s32)value);
 	else
 		mf_json_number(key, "%llu", value);
 }
 
-static void print_word(const struct mf_option *o, u64 value)
+static void print_word(const struct mf_option *o, u64 value, bool in_text)
 {
 	const char *word = value <= o->max ? o->words[value] : "unknown";
 
-	if (o->unit == MF_UNIT_SWITCH) {
+	if (o->unit == MF_UNIT_SWITCH && o->max == 1)
 		mf_json_bool(o->name, value);
-		mf_text("%s ", word);
-	} else {
+	else
 		mf_json_string(o->name, word);
+
+	if (o->unit == MF_UNIT_CHOICE)
 		mf_text("%s %s ", o->name, word);
-	}
+	else if (in_text)
+		mf_text("%s ", word);
 }
 
-static void print_number(u32 attr, u64 value, bool automatic)
+static void print_number(u32 attr, u64 value, bool automatic, bool in_text)
 {
 	const struct mf_option *o = &mf_options[attr];
 	bool off = o->off_word && value == o->off;
@@ -53,7 +69,7 @@ static void print_number(u32 attr, u64 value, bool automatic)
 
 	if (auto_keys[attr] && automatic)
 		mf_text("%s auto ", o->name);
-	else if (show_details || !(QUIET & BIT(attr)) || value != o->initial)
+	else if (in_text)
 		mf_text("%s %s ", o->name, off ? o->off_word : mf_unit_format(o->unit, value).s);
 }
 
@@ -105,13 +121,16 @@ static void print_tables(const struct mf_settings *s)
 
 void mf_print_settings(const struct mf_settings *s)
 {
-	for (u32 attr = 1; attr < MF_SCALARS; attr++) {
-		if (!(s->set.given & BIT(attr)))
+	const u64 *opt = s->set.opt;
+
+	for (u32 attr = 0; (attr = mf_next_option(attr));) {
+		if (!(s->set.given & BIT_ULL(attr)))
 			continue;
 		if (mf_options[attr].words[0])
-			print_word(&mf_options[attr], s->set.opt[attr]);
+			print_word(&mf_options[attr], opt[attr], is_in_text(opt, attr));
 		else
-			print_number(attr, s->set.opt[attr], s->set.automatic & BIT(attr));
+			print_number(attr, opt[attr], s->set.automatic & BIT_ULL(attr),
+				     is_in_text(opt, attr));
 	}
 	if (s->set.given & BIT(TCA_MF_KEY))
 		print_tables(s);

@@ -3,25 +3,12 @@
  * tc's own, so no key at the top level may be one of tc's.
  */
 #include "bound.h"
+#include "legend.h"
 #include "print.h"
+#include "rows.h"
 #include "units.h"
 
-#define COLUMN		11
-#define COUNTER(name)	{ #name, offsetof(struct tc_mf_value_stats, name) }
-#define FIRST_DROP	2
-
-static const struct counter {
-	const char *name;
-	size_t offset;
-} counters[] = {
-	COUNTER(offered), COUNTER(sent),
-	COUNTER(rejected), COUNTER(pushed_out), COUNTER(flushed), COUNTER(expired), COUNTER(purged),
-};
-
-static u64 counter_of(const struct tc_mf_value_stats *row, size_t i)
-{
-	return *(const u64 *)((const char *)row + counters[i].offset);
-}
+#define SCORE_INDENT	"           "
 
 static void new_line(const char *label)
 {
@@ -53,35 +40,52 @@ static void print_share(const char *key, double share)
 	mf_text(" %s %.1f%%", key, 100 * share);
 }
 
+static void print_total(const struct mf_stats *st, enum mf_column column)
+{
+	if (mf_column_in_text(st, column) || is_json_context())
+		print_count(mf_column_name(column), mf_column_total(st, column));
+}
+
 static void print_queue(const struct mf_stats *st)
 {
 	const struct tc_mf_queue_stats *q = &st->queue;
 
 	mf_text("  drops:");
-	for (size_t i = FIRST_DROP; i < ARRAY_SIZE(counters); i++) {
-		u64 total = 0;
-
-		for (u32 row = 0; row < st->row_count; row++)
-			total += counter_of(&st->rows[row], i);
-		print_count(counters[i].name, total);
-	}
+	for (int column = MF_COLUMN_REJECTED; column <= MF_COLUMN_REFUSED; column++)
+		print_total(st, column);
 	print_count("filtered", q->filtered);
 
 	new_line("queue:");
 	print_count("memory_used", q->memory);
 	print_count("late", q->late);
+	print_total(st, MF_COLUMN_MARKED);
 
 	new_line("delay:");
 	open_json_object("queue_delay");
-	print_time("mean", q->delay_samples ? q->delay_sum / q->delay_samples : 0);
+	print_time("mean", mf_mean_delay(q));
 	print_time("max", q->delay_max);
 	print_count("samples", q->delay_samples);
 	close_json_object();
 }
 
-static void print_score(const struct tc_mf_score_stats *st)
+static void print_caveat(const struct mf_stats *st)
 {
-	struct mf_scoreboard board = mf_scoreboard_of(st);
+	struct mf_label caveat = mf_score_caveat(st);
+	u64 flags = st->score.flags;
+
+	mf_json_bool("exact", !(flags & (TC_MF_SCORE_SIZES | TC_MF_SCORE_DRAINED)));
+	mf_json_bool("sizes_differ", flags & TC_MF_SCORE_SIZES);
+	mf_json_bool("optimum_is_bound", flags & TC_MF_SCORE_DRAINED);
+	mf_json_bool("pfifo_is_bound", flags & TC_MF_SCORE_PFIFO_HIGH);
+	if (*caveat.s) {
+		new_line(SCORE_INDENT);
+		mf_text(" not exact: %s", caveat.s);
+	}
+}
+
+static void print_score(const struct mf_stats *st)
+{
+	struct mf_scoreboard board = mf_scoreboard_of(&st->score);
 
 	new_line("scoreboard:");
 	open_json_object("scoreboard");
@@ -89,53 +93,36 @@ static void print_score(const struct tc_mf_score_stats *st)
 	print_worth("queued", board.queued);
 	print_worth("optimum", board.optimum);
 	print_worth("pfifo", board.pfifo);
-	new_line("           ");
+	new_line(SCORE_INDENT);
 	print_share("share", board.share);
-	print_share("guaranteed", board.guaranteed);
-	mf_text(" at r %.4f", mf_decimal(st->r));
+	if (!(st->score.flags & TC_MF_SCORE_TARGET))
+		print_share("guaranteed", board.guaranteed);
+	mf_text(" at r %.4f", mf_decimal(st->score.r));
+	if (st->score_has_flags)
+		print_caveat(st);
 	close_json_object();
 }
 
-static void print_row(const struct tc_mf_value_stats *row)
+static void print_target(const struct mf_stats *st)
 {
-	const char *name = row->value == TC_MF_VALUE_CONTROL ? "control" :
-			   row->value > MF_MAX_VALUE ? "other" : NULL;
+	const struct tc_mf_target_stats *t = &st->target;
 
-	new_line("");
-	open_json_object(name);
-	if (name) {
-		mf_text("%7s", name);
-	} else {
-		mf_json_number("value", "%u", row->value);
-		mf_text("%7u", row->value);
-	}
-	for (size_t i = 0; i < ARRAY_SIZE(counters); i++) {
-		mf_json_number(counters[i].name, "%llu", counter_of(row, i));
-		mf_text(" %*llu", COLUMN - 1, counter_of(row, i));
-	}
-	mf_json_number("backlog", "%u", row->backlog);
-	mf_text(" %7u", row->backlog);
-	close_json_object();
-}
+	new_line("target:");
+	open_json_object("target");
+	print_time("aim", t->aim);
+	mf_json_string("payer", mf_payer_label(st).s);
+	mf_json_number("payer_min", "%u", t->payer_min);
+	mf_json_number("payer_max", "%u", t->payer_max);
+	mf_text(" payer %s flooding%s", mf_payer_label(st).s, t->flooding ? "" : " none");
+	open_json_array(TC_PRINT_JSON, "flooding");
+	for (u32 tiers = t->flooding; tiers; tiers &= tiers - 1) {
+		struct mf_label tier = mf_tier_label(st, __ffs(tiers));
 
-static void print_rows(const struct mf_stats *st, bool first_line)
-{
-	u32 row = 0;
-
-	if (st->row_count) {
-		if (!first_line)
-			print_nl();
-		mf_text("  %7s", "value");
-		for (size_t i = 0; i < ARRAY_SIZE(counters); i++)
-			mf_text(" %*s", COLUMN - 1, counters[i].name);
-		mf_text(" backlog");
+		mf_json_string(NULL, tier.s);
+		mf_text(" %s", tier.s);
 	}
-	open_json_array(TC_PRINT_JSON, "values");
-	for (; row < st->row_count && st->rows[row].value <= MF_MAX_VALUE; row++)
-		print_row(&st->rows[row]);
 	close_json_array(TC_PRINT_JSON, NULL);
-	for (; row < st->row_count && st->rows[row].value <= TC_MF_VALUE_CONTROL; row++)
-		print_row(&st->rows[row]);
+	close_json_object();
 }
 
 static void print_port(const struct tc_mf_port_stats *st)
@@ -171,7 +158,9 @@ void mf_print_stats(const struct mf_stats *st)
 	}
 	if (whole_queue)
 		print_queue(st);
+	if (st->present & BIT(TCA_MF_STATS_TARGET))
+		print_target(st);
 	if (st->present & BIT(TCA_MF_STATS_SCORE))
-		print_score(&st->score);
-	print_rows(st, !whole_queue);
+		print_score(st);
+	mf_print_rows(st, !whole_queue);
 }

@@ -2,6 +2,7 @@
 /* Stands in for tc under the plugin, and checks what the plugin gives it. */
 #include <libmnl/libmnl.h>
 #include <stdarg.h>
+#include <stdlib.h>
 
 #include "../../tc/iproute2.h"
 #include "fuzz.h"
@@ -24,6 +25,27 @@ int addattr_nest_end(struct nlmsghdr *msg, struct rtattr *nest)
 {
 	mnl_attr_nest_end(msg, (struct nlattr *)nest);
 	return (int)msg->nlmsg_len;
+}
+
+/* There is no device, so the plugin has nothing to ask the kernel. */
+struct rtnl_handle {
+	int unused;
+} rth;
+
+unsigned int ll_name_to_index(const char *dev)
+{
+	return 0;
+}
+
+int rtnl_dump_request(struct rtnl_handle *handle, int type, void *request, int len)
+{
+	abort();
+}
+
+int rtnl_dump_filter_nc(struct rtnl_handle *handle, int (*each)(struct nlmsghdr *msg, void *arg),
+			void *arg, __u16 flags)
+{
+	abort();
 }
 
 int print_color_string(int where, int color, const char *key, const char *fmt, const char *value)

@@ -22,7 +22,8 @@ static void check_printing(const struct mf_request *req)
 		const struct mf_option *o = &mf_options[attr];
 		u64 value = req->opt[attr], again = 0;
 
-		if (!(req->given & BIT(attr)) || o->words[0] || (o->off_word && value == o->off))
+		if (!(req->given & BIT_ULL(attr)) || o->words[0] ||
+		    (o->off_word && value == o->off))
 			continue;
 		assert(mf_unit_parse(o->unit, mf_unit_format(o->unit, value).s, &again));
 		assert(again == value);
@@ -33,12 +34,14 @@ static void check_netlink(enum mf_kind kind, int argc, char **argv, const struct
 {
 	static struct {
 		struct nlmsghdr header;
+		struct tcmsg place;
 		struct rtattr options;
 		char room[4096];
 	} msg;
 	struct mf_settings sent;
 
-	msg.header.nlmsg_len = sizeof(msg.header);
+	msg.header.nlmsg_len = NLMSG_LENGTH(sizeof(msg.place));
+	msg.header.nlmsg_type = RTM_NEWQDISC;
 	assert(!utils[kind]->parse_qopt(utils[kind], argc, argv, &msg.header, "d0"));
 	mf_decode_settings(msg.room, RTA_PAYLOAD(&msg.options), &sent);
 	assert(sent.set.given == req->given && sent.set.automatic == req->automatic);

@@ -13,10 +13,10 @@ static void print_request(const struct mf_request *req)
 	for (u32 attr = 1; attr < MF_SCALARS; attr++) {
 		const struct mf_option *o = &mf_options[attr];
 
-		if (req->given & BIT(attr))
+		if (req->given & BIT_ULL(attr))
 			printf("%s=%llu=%s ", o->name, req->opt[attr],
 			       mf_unit_format(o->unit, req->opt[attr]).s);
-		if (req->automatic & BIT(attr))
+		if (req->automatic & BIT_ULL(attr))
 			printf("%s=auto ", o->name);
 	}
 	for (u32 key = 0; key < TC_MF_KEYS; key++) {

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
 programs: build/parse-words
 
-build/parse-words: $(call sanitized,selftests/words/parse.c lib/words.c lib/units.c lib/dscp.c)
+build/parse-words: $(call sanitized,selftests/words/parse.c $(filter-out lib/sim.c,$(LIB)))
 	$(call link,$(SANITIZE))

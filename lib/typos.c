@@ -1,0 +1,97 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <ctype.h>
+#include <stdio.h>
+#include <strings.h>
+
+#include "typos.h"
+
+#define SPELLINGS	10
+
+/* A unit as tc has it, then as other programs and people write it. */
+struct unit_names {
+	const char *ours;
+	const char *theirs[SPELLINGS];
+};
+
+/* These follow a prefix. Case counts for one letter alone: b is a bit, B a byte. */
+static const struct unit_names rates[] = {
+	{ "bit", { "", "b", "b/s", "bs", "bit", "bits", "bit/s", "bits/s", "bit/sec", "bitps" } },
+	{ "Bps", { "B", "B/s", "byte", "bytes", "byte/s", "bytes/s" } }, {}
+};
+
+static const struct unit_names sizes[] = {
+	{ "b", { "", "b", "B", "byte", "bytes" } }, {}
+};
+
+static const struct unit_names times[] = {
+	{ "s", { "s", "second", "seconds" } },
+	{ "ms", { "m", "ms", "milli", "millis", "millisecond", "milliseconds" } },
+	{ "us", { "u", "us", "\u00b5s", "\u03bcs", "micros", "microsecond", "microseconds" } },
+	{ "ns", { "n", "ns", "nanos", "nanosecond", "nanoseconds" } }, {}
+};
+
+static const struct unit_names counts[] = {
+	{ "", { "b", "B", "byte", "bytes", "p", "pkt", "pkts", "packet", "packets" } },
+	{ "000", { "k" } }, {}
+};
+
+static const struct unit_names bare[] = { { "", { "" } }, { "%", { "%" } }, {} };
+
+static const struct unit_names *names_of(enum mf_unit unit)
+{
+	switch (unit) {
+	case MF_UNIT_RATE:
+		return rates;
+	case MF_UNIT_SIZE:
+		return sizes;
+	case MF_UNIT_TIME:
+		return times;
+	case MF_UNIT_COUNT:
+	case MF_UNIT_SIGNED:
+		return counts;
+	default:
+		return bare;
+	}
+}
+
+static bool same_name(const char *typed, const char *name)
+{
+	if (tolower(name[0]) == 'b' && !isalpha(name[1]) && typed[0] != name[0])
+		return false;
+	return !strcasecmp(typed, name);
+}
+
+static const char *our_name(const struct unit_names *names, const char *typed)
+{
+	for (; names->ours; names++)
+		for (int i = 0; i < SPELLINGS && names->theirs[i]; i++)
+			if (same_name(typed, names->theirs[i]))
+				return names->ours;
+	return NULL;
+}
+
+bool mf_typo_mend(enum mf_unit unit, const char *text, struct mf_text *mended)
+{
+	int digits = (int)strspn(text, "-0123456789.,");
+	const char *rest = text + digits, *name;
+	char prefix[3] = "", *comma;
+	u64 value;
+
+	if ((unit == MF_UNIT_RATE || unit == MF_UNIT_SIZE) && *rest && strchr("kmgtKMGT", *rest)) {
+		prefix[0] = (char)tolower(*rest++);
+		/* Sizes are binary anyway. */
+		if (*rest == 'i' && unit == MF_UNIT_RATE)
+			prefix[1] = 'i';
+		rest += *rest == 'i';
+	}
+	name = our_name(names_of(unit), rest);
+	if (!name || snprintf(mended->s, sizeof(mended->s), "%.*s%s%s", digits, text, prefix,
+			      name) >= (int)sizeof(mended->s))
+		return false;
+
+	/* Before three digits, a comma may as well part the thousands. */
+	comma = strchr(mended->s, ',');
+	if (comma && strspn(comma + 1, "0123456789") != 3)
+		*comma = '.';
+	return mf_unit_parse(unit, mended->s, &value);
+}
