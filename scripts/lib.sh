@@ -18,8 +18,42 @@ die() {
 	exit 1
 }
 
-is_debian_12() {
-	grep -qsx 'VERSION_CODENAME=bookworm' /etc/os-release
+# Print the host's release if it is one on which the scripts set themselves up.
+debian_release() {
+	grep -qsx ID=debian /etc/os-release &&
+		grep -oP '^VERSION_CODENAME=\K(bookworm|trixie)$' /etc/os-release
+}
+
+default_kernel() {
+	if [ -z "${KIMAGE-}" ] && debian_release >/dev/null; then echo 6.12; else echo local; fi
+}
+
+# Of the headers in folder $1.
+kernel_release() {
+	grep -oP 'UTS_RELEASE "\K[^"]+' "$1/include/generated/utsrelease.h"
+}
+
+# Usage: quietly WHAT COMMAND...
+# One line of progress stands for the command's output, which goes to a log.
+quietly() {
+	local log=$CACHE/setup.log status=0
+
+	mkdir -p "$CACHE"
+	printf '== %s (log: %s) ' "$1" "$log" >&2
+	"${@:2}" 2>&1 </dev/null | tee -a "$log" | {
+		local last=$SECONDS
+
+		while read -r _; do
+			[ $((SECONDS - last)) -lt 3 ] || { printf . && last=$SECONDS; }
+		done
+	} >&2 || status=$?
+	if [ $status = 0 ]; then
+		echo ' done' >&2
+	else
+		echo ' failed' >&2
+		tail -n 15 "$log" >&2
+	fi
+	return $status
 }
 
 as_root() {
@@ -32,7 +66,8 @@ as_root() {
 	fi
 }
 
+# Another source that is broken need not stop us: a missing package will.
 apt_update() {
-	say "refreshing the package lists"
-	as_root apt-get -qq update >&2
+	as_root true
+	quietly "refreshing the package lists" as_root apt-get -q update || true
 }

@@ -10,7 +10,8 @@
 # a guest's kernel, or "stock" for all of Debian's. PLACES and HARNESS-OPTIONS
 # have commas for spaces; "-" is no option.
 #
-#   test   the test lines, on the host and on $KERNEL; with a PATTERN, any line
+#   test   the test lines, on the host and on 6.12, for which $KERNEL can stand
+#          in; with a PATTERN, any line
 #   ci     the test and ci lines, each in the first of its places
 #   debug  every line that has the debug kernel, there
 #   all    every line in every place
@@ -23,7 +24,9 @@ set -euo pipefail
 
 run=${1:?usage: run.sh test|ci|debug|all [PATTERN]}
 pattern=${2-}
+kernel=${KERNEL:-$(default_kernel)}
 logs=$TOP/build/logs
+times=$CACHE/suite-seconds
 cd "$TOP"
 
 # Print "NAME PLACE HARNESS-OPTIONS COMMAND..." for all that this run has.
@@ -33,10 +36,13 @@ chosen() {
 	while read -r name first places options command; do
 		[[ $first =~ ^(test|ci|all)$ ]] || die "suite $name: '$first' is not a run"
 		[[ $name =~ ${pattern:-.} ]] || continue
-		places=${places/stock/6.12,6.1}
+		places=${places/stock/6.12,6.1,7.3}
 		for place in ${places//,/ }; do
 			case $run in
-			test) [[ ($first == test || $pattern) && $place =~ ^(host|${KERNEL:-6.12})$ ]] ;;
+			test)
+				[[ ($first == test || $pattern) && $place =~ ^(host|6.12)$ ]] &&
+					place=${place/6.12/$kernel}
+				;;
 			ci) [[ $first != all && $place == "${places%%,*}" ]] ;;
 			debug) [ "$place" = debug ] ;;
 			all) ;;
@@ -45,6 +51,15 @@ chosen() {
 			echo "$name $place $options $command"
 		done
 	done < <(grep -hv '^#\|^$' selftests/*/suites)
+}
+
+# So that no long suite is left to run alone at the end. One that has never been
+# timed counts as long, and most so on the debug kernel.
+longest_first() {
+	awk -v times="$times" '
+		BEGIN { while ((getline <times) > 0) took[$1, $2] = $3 }
+		{ print ($1, $2) in took ? took[$1, $2] : $2 == "debug" ? 900 : $2 == "host" ? 30 : 300, $0 }' |
+		sort -srn -k1,1 | cut -d' ' -f2-
 }
 
 run_suite() {
@@ -64,6 +79,7 @@ run_suite() {
 		done
 	fi
 
+	echo "$1 $2 $((SECONDS - start))" >>"$times"
 	awk -v name="$1 on $2" -v status=$status -v seconds=$((SECONDS - start)) \
 		-v score="$log.score" '
 		/^1\.\.[0-9]+/ { plan = substr($1, 4) + 0 }
@@ -79,16 +95,26 @@ run_suite() {
 		}' "$log"
 }
 
-suites=$(chosen)
+suites=$(chosen | longest_first)
 [ -n "$suites" ] || die "no suite of this run matches '$pattern'"
-scripts/setup.sh build guest test
+twice=$(cut -d' ' -f1,2 <<<"$suites" | sort | uniq -d)
+[ -z "$twice" ] || die "listed twice: $twice"
+if [[ $run == test && ! $pattern ]]; then
+	scripts/setup.sh build guest test
+else
+	scripts/setup.sh build guest test ci
+fi
 rm -rf "$logs"
-mkdir -p "$logs"
-mapfile -t used < <(cut -d" " -f2 <<<"$suites" | sort -u)
+mkdir -p "$logs" "$CACHE"
+mapfile -t used < <(cut -d' ' -f2 <<<"$suites" | sort -u)
 for place in "${used[@]}"; do
-	[ "$place" = host ] || selftests/vm/modules.sh "$place"
+	if [ "$place" = host ]; then
+		say "building for the host"
+		MAKEFLAGS='' make -s -j"$(nproc)" say= programs
+	else
+		selftests/vm/build.sh "$place"
+	fi
 done
-MAKEFLAGS='' make -s -j"$(nproc)" programs
 export MF_BUILT=1
 
 echo "TAP version 13"

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
-KERNEL	?= 6.12
+# KERNEL=<name> picks one of vm/kernel.sh's; KIMAGE, KDIR and KMODULES give your own.
+GUEST	= selftests/vm/run.sh $(if $(KERNEL),--kernel $(KERNEL))
 
 .PHONY: demo shell test test-ci test-debug test-all programs guest-programs
 
@@ -8,14 +9,14 @@ programs: guest-programs
 guest-programs: plugin
 
 demo:
-	$(Q)selftests/vm/run.sh --kernel $(KERNEL) --cpus 1 selftests/lib/launch.py selftests/router/demo.py
+	$(Q)$(GUEST) --cpus 1 selftests/lib/launch.py selftests/router/demo.py
 
 shell:
-	$(Q)selftests/vm/run.sh --kernel $(KERNEL) --cpus 1 --shell
+	$(Q)$(GUEST) --cpus 1 --shell
 
 # ONLY=<pattern> picks suites by name.
 test:
-	$(Q)KERNEL=$(KERNEL) selftests/run.sh test '$(ONLY)'
+	$(Q)selftests/run.sh test '$(ONLY)'
 
 test-ci test-debug test-all: test-%:
 	$(Q)selftests/run.sh $* '$(ONLY)'

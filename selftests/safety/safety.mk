@@ -32,9 +32,3 @@ build/fuzz/words build/fuzz/dumps: build/fuzz/%: build/fuzz/selftests/safety/fuz
 	$(call link,-lmnl)
 
 -include $(wildcard build/fuzz/*/*.d build/fuzz/*/*/*.d)
-
-# tdc.py comes from the kernel's source, which a guest cannot fetch.
-.PHONY: kernel-source
-programs: kernel-source
-kernel-source:
-	$(Q)selftests/vm/kernel.sh source >/dev/null

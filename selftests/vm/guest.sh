@@ -29,8 +29,13 @@ prepare() {
 
 	export TC_LIB_DIR=$MF_TOP/tc MF_MODULES=$MF_TOP/build/$MF_KERNEL
 	export PATH=$MF_TOP/tools:$PATH
-	# The virtual clock leaps whenever a program waits for a page from the host.
-	cat /usr/lib/*/lib[cm].so.6 /usr/sbin/tc "$TC_LIB_DIR/q_markflush.so" >/dev/null
+	[ ! -d "$MF_MODULES/tree" ] || (cd "$MF_MODULES/tree" &&
+		find . -type f -executable -exec cp --parents -t "$MF_TOP" {} +) || return
+	# Each use of a host's file is slow, and the virtual clock leaps meanwhile.
+	# Touching one brings it into memory.
+	mapfile -t libraries < <(LD_TRACE_LOADED_OBJECTS=1 tc | grep -o '/[^ ]*')
+	touch -c "${libraries[@]}" "$(type -P tc)" "$(type -P ip)" /etc/ld.so.cache \
+		"$TC_LIB_DIR/q_markflush.so"
 	insmod "$MF_MODULES/kernel/sch_markflush.ko" &&
 		insmod "$MF_MODULES/driver/mf_driver.ko"
 }
@@ -48,15 +53,15 @@ leaks() {
 	sed 's/^/# /' $file | grep .
 }
 
-stty -F /dev/ttyS1 -opost
-[ -n "$MF_SHELL" ] || exec </dev/null >/dev/ttyS1 2>&1
+stty -F "$MF_TTY" -opost
+[ -n "$MF_SHELL" ] || exec </dev/null >"$MF_TTY" 2>&1
 cd "$MF_TOP" || exit
 
 if ! prepare; then
 	status=1
 elif [ -n "$MF_SHELL" ]; then
-	stty -F /dev/ttyS1 sane rows "$MF_ROWS" cols "$MF_COLUMNS"
-	setsid -wc bash --rcfile selftests/vm/bashrc -i <>/dev/ttyS1 >&0 2>&1
+	stty -F "$MF_TTY" sane rows "$MF_ROWS" cols "$MF_COLUMNS"
+	setsid -wc bash --rcfile selftests/vm/bashrc -i <>"$MF_TTY" >&0 2>&1
 	status=0
 else
 	"${MF_COMMAND[@]}"
@@ -66,6 +71,6 @@ fi
 
 echo "$status" >/run/job/status
 # Setting the line waits until all that was written to it has gone out.
-stty -F /dev/ttyS1 -opost
+stty -F "$MF_TTY" -opost
 echo b >/proc/sysrq-trigger
 sleep 60

@@ -3,67 +3,85 @@
 # Put a test kernel in the cache, once, and print its folder. Nothing is
 # installed on the host.
 #
-#   6.1, 6.12   Debian's stock kernels
-#   source      Debian's 6.12 source tree
-#   debug       built from it, with the kernel's checkers on
-#   uml         built from it, to run as a native process
-#   i386        enough of a 32-bit build to compile modules against
+#   6.1, 6.12, 7.3  Debian's stock kernels; 7.3 comes with the newest iproute2
+#   arm64           Debian's 6.12 for arm64, with programs to run on it
+#   local           $KIMAGE, $KDIR and $KMODULES, or else the host's own kernel
+#   source          Debian's 6.12 source tree
+#   debug           built from it, with the kernel's checkers on
+#   uml             built from it, to run as a native process
+#   i386            enough of a 32-bit build to compile modules against
 #
 # A kernel's folder holds build/ (for KDIR) and, if it boots, vmlinuz and
-# modules/.
+# modules/. It may hold compiler/, whose /usr its modules must be built with,
+# and layer/, which a guest lays over the host's files.
 set -euo pipefail
 # shellcheck source=scripts/lib.sh
 . "$(dirname "$0")/../../scripts/lib.sh"
+# shellcheck source=selftests/vm/archive.sh
+. "$TOP/selftests/vm/archive.sh"
 
-# The first dependency of package $1 that matches $2.
-dependency() {
-	apt-cache depends "$1" 2>/dev/null |
-		awk -v want="$2" '/Depends:/ && $2 ~ want && !n++ { print $2 }'
-}
-
-# Unpack the packages named into $dir/root.
-unpack() {
-	local deb
-
-	say "downloading $*"
-	(cd "$dir" && apt-get -o APT::Sandbox::User="$(id -un)" download "$@") ||
-		die "cannot download $*; try 'apt-get update'"
-	for deb in "$dir"/*.deb; do
-		say "unpacking ${deb##*/}"
-		dpkg-deb -x "$deb" "$dir/root"
-		rm "$deb"
-	done
-}
-
+# Usage: stock SERIES DEBIAN-RELEASE ARCH
+# Leaves in $tools what the headers need in order to build a module.
 stock() {
-	local image release headers kbuild
+	local image release headers parts
 
-	image=$(dependency "$1" '^linux-image-') || true
-	if [ -z "$image" ]; then
-		apt_update
-		image=$(dependency "$1" '^linux-image-')
-	fi
-	[ -n "$image" ] || die "apt has no $1: is bookworm-security a source?"
+	use_archive "$2" "$3"
+	image=$(archive cache pkgnames "linux-image-$1." |
+		grep -E "^linux-image-[-+.0-9]+(deb[+0-9]+)?-$3\$" | sort -V | tail -n 1) ||
+		die "Debian's $2 has no Linux $1 for $3; see $CACHE/setup.log"
 	release=${image#linux-image-}
 	headers=linux-headers-$release
-	kbuild=$(dependency "$headers" '^linux-kbuild-')
-	unpack "$image" "$headers" "$(dependency "$headers" '-common$')" "$kbuild"
+	mapfile -t parts < <(dependencies "$image" "$headers" |
+		grep -E '^linux-(base|binary|modules|headers)-[0-9]')
+	kbuild=$(dependencies "$headers" | grep '^linux-kbuild-')
+	mapfile -t tools < <(dependencies "$headers" "$kbuild" | grep -E '^(gcc-|lib)')
+	unpack "$dir/root" "$image" "$headers" "${parts[@]}"
+	# Kbuild's own programs run on the host.
+	[ "$3" = amd64 ] || use_archive "$2" amd64
+	unpack "$dir/root" "$kbuild"
 
 	# The headers name their other half by its installed path.
 	sed -i "s|/usr/src/|$dir/root/usr/src/|" "$dir/root/usr/src/$headers/Makefile"
-	[ -d "$dir/root/lib/modules" ] || ln -s usr/lib "$dir/root/lib"
 	depmod -b "$dir/root" "$release"
 	ln -s "root/usr/src/$headers" "$dir/build"
-	ln -s "root/boot/vmlinuz-$release" "$dir/vmlinuz"
+	ln -sr "$(find "$dir/root" -type f -name 'vmlinuz*' -print -quit)" "$dir/vmlinuz"
 	ln -s root/lib/modules "$dir/modules"
 }
 
+# Headers of another release than the host's need its compiler and C library.
+compiler() {
+	[ "$1" != "$host" ] || return 0
+	use_archive "$1" amd64
+	unpack_system "$dir/compiler" gcc "${tools[@]}" make pahole sparse bash dash \
+		coreutils diffutils findutils grep mawk sed
+}
+
+local_kernel() {
+	local kdir=${KDIR:-/lib/modules/$(uname -r)/build} modules=${KMODULES:-/lib/modules}
+	local release image headers
+
+	headers="linux-headers-$(uname -r)"
+	command -v dpkg >/dev/null || headers="kernel-devel-$(uname -r)"
+	release=$(kernel_release "$kdir" 2>/dev/null) ||
+		die "no kernel headers in $kdir. Install $headers, or set KDIR"
+	image=${KIMAGE:-/boot/vmlinuz-$release}
+	[ -e "$image" ] || image=${KIMAGE:-$modules/$release/vmlinuz}
+	[ -e "$image" ] || die "no image of Linux $release at $image. Set KIMAGE"
+	[ -r "$image" ] || die "only root may read $image. Copy it, and set KIMAGE to the copy"
+	[ -e "$modules/$release/modules.dep" ] ||
+		die "no modules in $modules/$release. Set KMODULES to the folder that has $release"
+	mkdir -p "$dir/root/lib"
+	ln -sfn "$(realpath "$kdir")" "$dir/build"
+	ln -sfn "$(realpath "$image")" "$dir/vmlinuz"
+	ln -sfn "$(realpath "$modules")" "$dir/root/lib/modules"
+	ln -sfn root/lib/modules "$dir/modules"
+}
+
 source_tree() {
-	apt-cache show linux-source-6.12 >/dev/null 2>&1 || apt_update
-	unpack linux-source-6.12
-	say "extracting the source"
-	tar -xf "$dir"/root/usr/src/linux-source-6.12.tar.xz -C "$dir" \
-		--strip-components=1
+	use_archive "$host" amd64
+	unpack "$dir/root" linux-source-6.12
+	quietly "extracting the source" \
+		tar -xf "$dir"/root/usr/src/linux-source-6.12.tar.xz -C "$dir" --strip-components=1
 	rm -r "$dir/root"
 }
 
@@ -85,11 +103,11 @@ from_source() {
 	mkdir -p "$dir/modules"
 }
 
-name=${1:?usage: kernel.sh 6.1|6.12|source|debug|uml|i386}
+name=${1:?usage: kernel.sh NAME}
 dir=$CACHE/$name
 config=$TOP/selftests/vm/config
 case $name in
-6.1 | 6.12 | source) fragments=(/dev/null) ;;
+6.1 | 6.12 | 7.3 | arm64 | local | source) fragments=(/dev/null) ;;
 debug | uml | i386) fragments=("$config/base" "$config/$name") ;;
 *) die "unknown kernel '$name'" ;;
 esac
@@ -98,15 +116,33 @@ stamp=$({ echo "$dir" && sed '/^#/d' "${fragments[@]}"; } | cksum)
 mkdir -p "$CACHE"
 exec 9>"$dir.lock"
 flock 9
-if [ "$(cat "$dir/ready" 2>/dev/null)" != "$stamp" ]; then
-	is_debian_12 ||
-		die "the $name kernel is missing from $CACHE, and only Debian 12's apt can fetch it"
+if [ "$name" = local ]; then
+	local_kernel
+elif [ "$(cat "$dir/ready" 2>/dev/null)" != "$stamp" ]; then
+	host=$(debian_release) ||
+		die "only Debian 12 and 13 can fetch the $name kernel; KERNEL=local uses this system's"
 	unset MAKEFLAGS MAKELEVEL
 	rm -rf "$dir"
 	mkdir "$dir"
 	case $name in
-	6.1) stock linux-image-amd64 ;;
-	6.12) stock linux-image-6.12-amd64 ;;
+	6.1)
+		stock 6.1 bookworm amd64
+		compiler bookworm
+		;;
+	6.12) stock 6.12 "$host" amd64 ;;
+	7.3)
+		stock 7.3 trixie-backports amd64
+		compiler trixie
+		use_archive sid amd64
+		unpack_system "$dir/layer" iproute2
+		;;
+	arm64)
+		stock 6.12 "$host" arm64
+		use_archive "$host" arm64
+		unpack_system "$dir/layer" python3 busybox-static iproute2 iperf3 ethtool \
+			iputils-ping kmod util-linux mount bash dash coreutils grep mawk sed \
+			libpcap0.8 libmnl0
+		;;
 	source) source_tree ;;
 	debug)
 		from_source x86_64 bzImage modules

@@ -8,12 +8,25 @@ set -euo pipefail
 
 kernel=${1:?usage: modules.sh KERNEL [make arguments]}
 shift
-kdir=$("$TOP/selftests/vm/kernel.sh" "$kernel")/build
+home=$("$TOP/selftests/vm/kernel.sh" "$kernel")
 out=$TOP/build/$kernel
 case $kernel in
 uml) set -- ARCH=um "$@" ;;
 i386) set -- ARCH=i386 KBUILD_MODPOST_WARN=1 "$@" ;;
+arm64)
+	"$TOP/scripts/setup.sh" arm64
+	set -- ARCH=arm64 CROSS_COMPILE=aarch64-linux-gnu- "$@"
+	;;
 esac
+
+make=(make)
+if [ -d "$home/compiler" ]; then
+	unshare=(unshare --mount)
+	[ "$(id -u)" = 0 ] || unshare+=(--map-root-user)
+	# shellcheck disable=SC2016  # for the inner shell
+	make=("${unshare[@]}" sh -c 'mount --bind "$0" /usr && PATH=/usr/bin exec make "$@"'
+		"$home/compiler/usr")
+fi
 
 mkdir -p "$out"
 exec 9>"$out/lock"
@@ -27,5 +40,6 @@ for dir in kernel selftests/driver; do
 	find "$links" -xtype l -delete
 	find "$TOP/$dir" -type f \( -name '*.[ch]' -o -name Kbuild \) ! -name '*.mod.c' \
 		-exec ln -sf -t "$links" {} +
-	make -s -j"$(nproc)" -C "$kdir" M="$links" CONFIG_DEBUG_INFO_BTF_MODULES= "$@" modules >&2
+	"${make[@]}" -s -j"$(nproc)" -C "$home/build" M="$links" CONFIG_DEBUG_INFO_BTF_MODULES= \
+		"$@" modules >&2
 done

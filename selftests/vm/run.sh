@@ -5,7 +5,7 @@
 # host. The exit status is the command's, 1 after any kernel warning, or 75 after
 # a fault of the emulator's own.
 #
-#   --kernel NAME    6.1, 6.12 (the default) or debug
+#   --kernel NAME    one of kernel.sh's; 6.12 on Debian, and local elsewhere
 #   --clock real     two CPUs that run in parallel, under KVM if it works (the default)
 #   --clock virtual  time counts instructions and skips idleness, so that rates
 #                    and delays come out the same however busy the host is
@@ -14,12 +14,14 @@
 #   --timeout S      900
 #   --output DIR     afterwards, copy the guest's /run/job/output there
 #   --bare           load nothing, as on a machine that never saw markflush
+#   --source         have the kernel's source in $MF_CACHE/source
 #   --shell          a shell instead of a command
 set -euo pipefail
 # shellcheck source=scripts/lib.sh
 . "$(dirname "$0")/../../scripts/lib.sh"
 
-kernel=6.12 clock=real cpus='' memory=2048 timeout=900 output='' bare='' shell=''
+kernel=$(default_kernel)
+clock=real cpus='' memory=2048 timeout=900 output='' bare='' shell=''
 while [[ ${1-} == --* ]]; do
 	case $1 in
 	--kernel | --clock | --cpus | --memory | --timeout | --output)
@@ -27,6 +29,7 @@ while [[ ${1-} == --* ]]; do
 		shift
 		;;
 	--bare) bare=1 ;;
+	--source) "$TOP/selftests/vm/kernel.sh" source >/dev/null ;;
 	--shell) shell=1 timeout=0 ;;
 	*) die "unknown option $1" ;;
 	esac
@@ -34,27 +37,27 @@ while [[ ${1-} == --* ]]; do
 done
 [ -n "$shell" ] || [ $# -gt 0 ] || die "no command to run"
 
-build() {
-	mkdir -p "$TOP/build"
-	say "building for the $kernel kernel"
-	"$TOP/selftests/vm/modules.sh" "$kernel"
-	MAKEFLAGS='' flock "$TOP/build/lock" make -s -j"$(nproc)" -C "$TOP" guest-programs >&2
+unpacked() {
+	case $1 in
+	*.xz) xzcat "$1" ;;
+	*.zst) zstdcat "$1" ;;
+	*) zcat -f "$1" ;;
+	esac
 }
 
 make_initramfs() {
-	local root=$job/initramfs release file n=10
+	local root=$job/initramfs file n=10
 
 	mkdir -p "$root/bin" "$root/modules"
-	cp /bin/busybox "$root/bin/"
+	cp "$(PATH=$dir/layer/bin:$PATH command -v busybox)" "$root/bin/"
 	install -m 755 "$TOP/selftests/vm/init" "$root/init"
-	release=$(ls "$dir/modules/")
-	if [ -n "$release" ]; then
-		modprobe -C /dev/null -d "$dir/root" -S "$release" --show-depends \
-			-a virtio_pci 9pnet_virtio 9p overlay |
+	if [ -d "$dir/root" ]; then
+		modprobe -C /dev/null -d "$dir/root" -S "$(kernel_release "$dir/build")" \
+			--show-depends -a virtio_pci 9pnet_virtio 9p overlay |
 			awk '$1 == "insmod" && !seen[$2]++ { print $2 }' |
 			while read -r file; do
 				n=$((n + 1))
-				xzcat -f "$file" >"$root/modules/$n.ko"
+				unpacked "$file" >"$root/modules/$n.ko"
 			done
 	fi
 	(cd "$root" && find . | cpio --quiet -o -H newc) >"$job/initrd"
@@ -66,7 +69,7 @@ write_settings() {
 	read -r rows columns < <(stty size 2>/dev/null || echo 24 80)
 	printf '%s=%q\n' MF_TOP "$TOP" MF_KERNEL "$kernel" MF_KERNEL_DIR "$dir" \
 		MF_CACHE "$CACHE" MF_BARE "$bare" MF_SHELL "$shell" MF_ROWS "$rows" \
-		MF_COLUMNS "$columns" TERM "${TERM:-dumb}"
+		MF_COLUMNS "$columns" MF_TTY "$terminal" TERM "${TERM:-dumb}"
 	echo "export MF_TOP MF_CACHE MF_KERNEL_DIR TERM"
 	echo "MF_COMMAND=(${*@Q})"
 }
@@ -86,9 +89,16 @@ kvm_works() {
 	grep -qx yes "$verdict"
 }
 
-[ -n "${MF_BUILT-}" ] || "$TOP/scripts/setup.sh" build guest
+[ -n "${MF_BUILT-}" ] || "$TOP/selftests/vm/build.sh" "$kernel"
 dir=$("$TOP/selftests/vm/kernel.sh" "$kernel")
-[ -n "${MF_BUILT-}" ] || build
+
+if [ "$kernel" = arm64 ]; then
+	qemu=(qemu-system-aarch64 -machine virt -cpu cortex-a57 -device "pci-serial,chardev=terminal")
+	console=ttyAMA0 terminal=/dev/ttyS0
+else
+	qemu=(qemu-system-x86_64 -device "isa-serial,chardev=terminal,index=1")
+	console=ttyS0 terminal=/dev/ttyS1
+fi
 
 job=$(mktemp -d)
 trap 'rm -rf "$job"' EXIT
@@ -97,15 +107,19 @@ make_initramfs
 cp "$TOP/selftests/vm/guest.sh" "$job/"
 write_settings "$@" >"$job/settings"
 
-append="console=ttyS0 loglevel=5 panic=-1 panic_on_warn=1 oops=panic mitigations=off"
+append="console=$console loglevel=5 panic=-1 panic_on_warn=1 oops=panic mitigations=off"
 append+=" dummy.numdummies=0 ifb.numifbs=0 cryptomgr.notests no_timer_check tsc=reliable"
 # At a new address, the emulator would translate each program all over again.
 append+=" norandmaps"
+# Work that costs an emulator seconds, and that no test looks at.
+append+=" nokaslr init_on_alloc=0 rodata=off audit=0 lsm=capability"
+append+=" initcall_blacklist=init_kprobe_trace,ftrace_check_for_weak_functions"
 # ACPI times out under KASAN, and without it only whole sockets are found.
 [ "$kernel" != debug ] || append+=" acpi=off" cpus=${cpus:-2}
 case $clock in
 real)
-	if kvm_works; then accel=(-accel kvm -cpu host); else accel=(-accel tcg); fi
+	accel=(-accel tcg)
+	[ "$kernel" = arm64 ] || ! kvm_works || accel=(-accel kvm -cpu host)
 	# With no ACPI it cannot time its own clock, and would count lost ticks instead.
 	[ "$kernel" != debug ] ||
 		append+=$(awk '/^cpu MHz/ { printf " tsc_early_khz=%d", $4 * 1000; exit }' /proc/cpuinfo)
@@ -118,17 +132,19 @@ virtual)
 esac
 cpus=${cpus:-2}
 share=security_model=none,multidevs=remap
+[ ! -d "$dir/layer" ] ||
+	qemu+=(-virtfs "local,path=${dir//,/,,}/layer,mount_tag=layer,readonly=on,$share")
 
 [ -n "$shell" ] || exec </dev/null
 say "booting the $kernel kernel"
 status=0
-timeout --foreground -k 5 "$timeout" qemu-system-x86_64 "${accel[@]}" \
+timeout --foreground -k 5 "$timeout" "${qemu[@]}" "${accel[@]}" \
 	-smp "$cpus,sockets=$cpus" -m "$memory" -nodefaults -nic none -display none -no-reboot \
 	-kernel "$dir/vmlinuz" -initrd "$job/initrd" -append "$append" \
 	-virtfs "local,path=/,mount_tag=host,readonly=on,$share" \
 	-virtfs "local,path=${job//,/,,},mount_tag=job,$share" \
 	-chardev "stdio,id=terminal,signal=$([ -n "$shell" ] && echo off || echo on)" \
-	-serial "file:$job/console" -serial chardev:terminal || status=$?
+	-serial "file:$job/console" || status=$?
 
 [ -z "$output" ] || cp -rT "$job/output" "$output"
 trouble='WARNING:|BUG:|BUG at|UBSAN:|Oops|Kernel panic|Call Trace:|stall|blocked for more'
