@@ -112,7 +112,7 @@ append+=" dummy.numdummies=0 ifb.numifbs=0 cryptomgr.notests no_timer_check tsc=
 # At a new address, the emulator would translate each program all over again.
 append+=" norandmaps"
 # Work that costs an emulator seconds, and that no test looks at.
-append+=" nokaslr init_on_alloc=0 rodata=off audit=0 lsm=capability"
+append+=" nokaslr init_on_alloc=0 audit=0 lsm=lockdown"
 append+=" initcall_blacklist=init_kprobe_trace,ftrace_check_for_weak_functions"
 # ACPI times out under KASAN, and without it only whole sockets are found.
 [ "$kernel" != debug ] || append+=" acpi=off" cpus=${cpus:-2}
