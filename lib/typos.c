@@ -5,7 +5,7 @@
 
 #include "typos.h"
 
-#define SPELLINGS	10
+#define SPELLINGS	9
 
 /* A unit as tc has it, then as other programs and people write it. */
 struct unit_names {
@@ -15,7 +15,7 @@ struct unit_names {
 
 /* These follow a prefix. Case counts for one letter alone: b is a bit, B a byte. */
 static const struct unit_names rates[] = {
-	{ "bit", { "", "b", "b/s", "bs", "bit", "bits", "bit/s", "bits/s", "bit/sec", "bitps" } },
+	{ "bit", { "", "b", "b/s", "bs", "bit", "bits", "bit/s", "bits/s", "bit/sec" } },
 	{ "Bps", { "B", "B/s", "byte", "bytes", "byte/s", "bytes/s" } }, {}
 };
 
@@ -70,12 +70,12 @@ static const char *our_name(const struct unit_names *names, const char *typed)
 	return NULL;
 }
 
-bool mf_typo_mend(enum mf_unit unit, const char *text, struct mf_text *mended)
+struct mf_text mf_typo_mend(enum mf_unit unit, const char *text)
 {
 	int digits = (int)strspn(text, "-0123456789.,");
 	const char *rest = text + digits, *name;
 	char prefix[3] = "", *comma;
-	u64 value;
+	struct mf_text guess;
 
 	if ((unit == MF_UNIT_RATE || unit == MF_UNIT_SIZE) && *rest && strchr("kmgtKMGT", *rest)) {
 		prefix[0] = (char)tolower(*rest++);
@@ -85,13 +85,13 @@ bool mf_typo_mend(enum mf_unit unit, const char *text, struct mf_text *mended)
 		rest += *rest == 'i';
 	}
 	name = our_name(names_of(unit), rest);
-	if (!name || snprintf(mended->s, sizeof(mended->s), "%.*s%s%s", digits, text, prefix,
-			      name) >= (int)sizeof(mended->s))
-		return false;
+	if (!name || snprintf(guess.s, sizeof(guess.s), "%.*s%s%s", digits, text, prefix,
+			      name) >= (int)sizeof(guess.s))
+		return (struct mf_text){};
 
 	/* Before three digits, a comma may as well part the thousands. */
-	comma = strchr(mended->s, ',');
+	comma = strchr(guess.s, ',');
 	if (comma && strspn(comma + 1, "0123456789") != 3)
 		*comma = '.';
-	return mf_unit_parse(unit, mended->s, &value);
+	return guess;
 }

@@ -5,7 +5,7 @@
 
 #include "units.h"
 
-/* Returns false unless there is a guess, and mf_unit_parse() takes it. */
-bool mf_typo_mend(enum mf_unit unit, const char *text, struct mf_text *mended);
+/* A guess, for mf_unit_parse() to judge; "" if there is none. */
+struct mf_text mf_typo_mend(enum mf_unit unit, const char *text);
 
 #endif

@@ -118,21 +118,13 @@ bool mf_unit_parse(enum mf_unit unit, const char *text, u64 *value)
 	case MF_UNIT_DECIMAL_DOWN:
 		return parse_scaled(text, decimals, unit == MF_UNIT_DECIMAL_UP, value);
 	case MF_UNIT_PERCENT:
-		return parse_scaled(text, percents, false, value);
+		/* Up, so that 0.1% of a round speed is a round rate. */
+		return parse_scaled(text, percents, true, value);
 	case MF_UNIT_SIGNED:
 		return parse_signed(text, value);
 	default:
 		return parse_count(text, value);
 	}
-}
-
-bool mf_share_parse(const char *text, u64 *share)
-{
-	if (!parse_scaled(text, percents, true, share))
-		return false;
-	/* Rounded up, so that 10% of a round speed is a round rate. */
-	*share = *share / 100 + !!(*share % 100);
-	return true;
 }
 
 static struct mf_text format_decimal(u64 whole, u32 billionths)

@@ -16,9 +16,6 @@ struct mf_text {
  */
 bool mf_unit_parse(enum mf_unit unit, const char *text, u64 *value);
 
-/* A percentage, as a decimal of which 1 is the whole. */
-bool mf_share_parse(const char *text, u64 *share);
-
 /* Text that mf_unit_parse() reads back as exactly @value. */
 struct mf_text mf_unit_format(enum mf_unit unit, u64 value);
 

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <ctype.h>
 #include <stdarg.h>
 #include <stdlib.h>
 
@@ -72,24 +73,30 @@ static bool in_range(const struct mf_option *o, u64 value)
 	return mf_option_allows(o, value) && !(o->off_word && value == o->off);
 }
 
-static bool refuse(struct mf_parser *p, const struct mf_option *o, const char *text)
+/* Adds to the error, if @text is close to an argument that @o takes. */
+static void suggest(struct mf_error *err, const struct mf_option *o, const char *text)
 {
-	struct mf_text guess;
+	struct mf_text guess = mf_typo_mend(o->unit, text);
+	size_t len = strlen(err->s);
 	u64 value = 0;
 
-	if (o->unit != MF_UNIT_CHOICE && mf_typo_mend(o->unit, text, &guess) &&
-	    mf_unit_parse(o->unit, guess.s, &value) && in_range(o, value))
-		return fail(&p->err, "%s, not \"%.64s\"; perhaps you mean %s", o->range, text,
-			    guess.s);
-	return fail(&p->err, "%s, not \"%.64s\"", o->range, text);
+	if (!o->words[0] && mf_unit_parse(o->unit, guess.s, &value) && in_range(o, value))
+		snprintf(err->s + len, sizeof(err->s) - len, "; perhaps you mean %s", guess.s);
+}
+
+static bool refuse(struct mf_parser *p, const struct mf_option *o, const char *text)
+{
+	fail(&p->err, "%s, not \"%.64s\"", o->range, text);
+	suggest(&p->err, o, text);
+	return false;
 }
 
 static bool parse_share(struct mf_parser *p, const struct mf_option *o, const char *text,
 			u64 *value)
 {
-	u64 share, speed;
+	u64 percent, speed;
 
-	if (!mf_share_parse(text, &share) || !share || share > MF_ONE)
+	if (!mf_unit_parse(MF_UNIT_PERCENT, text, &percent) || !percent || percent > 100 * MF_ONE)
 		return fail(&p->err, "%s as a share of the link must be above 0%% and at most 100%%, not \"%.64s\"",
 			    o->name, text);
 	if (!p->dev || !*p->dev)
@@ -99,7 +106,7 @@ static bool parse_share(struct mf_parser *p, const struct mf_option *o, const ch
 	if (!speed)
 		return fail(&p->err, "%s %.64s needs the speed of %.32s, which is not known; give it in bits, like 19mbit",
 			    o->name, text, p->dev);
-	*value = mul_u64_u64_shr(speed, share, TC_MF_FRACTION_BITS);
+	*value = mul_u64_u64_shr(speed, percent, TC_MF_FRACTION_BITS) / 100;
 	return in_range(o, *value) || refuse(p, o, text);
 }
 
@@ -195,15 +202,31 @@ static bool parse_option(struct mf_parser *p, u32 attr, const char *text)
 	return true;
 }
 
-/* Takes @word, and @next if it is that word's argument. Returns how many, or 0. */
-static int parse_word(struct mf_parser *p, const char *word, const char *next)
+/* The word at @i is no option. It may be the unit of the argument before it. */
+static void refuse_word(struct mf_parser *p, char *const *argv, int i)
 {
+	u32 attr = i >= 2 ? find_option(p->kind, argv[i - 2]) : 0;
+	char joined[64];
+
+	fail(&p->err, "unknown option \"%.64s\"", argv[i]);
+	if (!attr || !isalpha((unsigned char)argv[i][0]))
+		return;
+	snprintf(joined, sizeof(joined), "%s%s", argv[i - 1], argv[i]);
+	suggest(&p->err, &mf_options[attr], joined);
+}
+
+/* Takes the word at @i, and the next if that is its argument. Returns how many, or 0. */
+static int parse_word(struct mf_parser *p, int argc, char *const *argv, int i)
+{
+	const char *word = argv[i], *next = i + 1 < argc ? argv[i + 1] : NULL;
 	bool is_value = mf_value_option.kinds & BIT(p->kind) && !strcmp(word, mf_value_option.name);
 	u32 attr = find_option(p->kind, word);
 	const struct mf_option *o = is_value ? &mf_value_option : &mf_options[attr];
 
-	if (!attr && !is_value)
-		return fail(&p->err, "unknown option \"%.64s\"", word);
+	if (!attr && !is_value) {
+		refuse_word(p, argv, i);
+		return 0;
+	}
 	if (o->unit == MF_UNIT_SWITCH) {
 		set_option(&p->req, attr, word_index(o, word));
 		return 1;
@@ -218,7 +241,7 @@ static int parse_word(struct mf_parser *p, const char *word, const char *next)
 bool mf_parser_run(struct mf_parser *p, int argc, char *const *argv)
 {
 	for (int i = 0, taken; i < argc; i += taken) {
-		taken = parse_word(p, argv[i], i + 1 < argc ? argv[i + 1] : NULL);
+		taken = parse_word(p, argc, argv, i);
 		if (!taken)
 			return false;
 	}
