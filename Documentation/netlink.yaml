@@ -23,7 +23,7 @@ definitions:
   - name: value-control
     type: const
     value: 0x10001
-    doc: In value-stats, the row of ARP and neighbour discovery.
+    doc: In value-stats, the row of the lane, for the link's own messages.
 
   - name: tc-mf-key
     type: enum
@@ -33,6 +33,17 @@ definitions:
     type: enum
     name-prefix: tc-mf-policy-
     entries: [harmonic, dt, smxq]
+  - name: tc-mf-framing
+    type: enum
+    name-prefix: tc-mf-framing-
+    entries: [none, atm, ptm]
+  - name: tc-mf-score
+    type: flags
+    name-prefix: tc-mf-score-
+    entries: [sizes, drained, pfifo-high, target]
+    doc: >-
+      With sizes, optimum is an estimate; with drained, an upper bound. With
+      pfifo-high, pfifo is an upper bound. With target, there is no guarantee.
 
   - name: tcmsg
     type: struct
@@ -63,11 +74,14 @@ definitions:
       - {name: filtered, type: u64, doc: Packets dropped by a filter's action.}
       - {name: late, type: u64, doc: Packets sent late because a parent needed one.}
       - {name: delay-samples, type: u64}
-      - {name: delay-sum, type: u64, doc: Nanoseconds.}
+      - {name: delay-sum, type: u64, doc: Nanoseconds modulo 2^64.}
       - {name: delay-max, type: u64, doc: Nanoseconds.}
+      - {name: delay-sum-high, type: u64, doc: How often delay-sum has wrapped.}
   - name: tc-mf-value-stats
     type: struct
-    doc: In packets. All that follows offered, and backlog, add up to offered.
+    doc: >-
+      In packets. backlog and the members from sent to refused add up to offered.
+      A qdisc that never had a target leaves out the last three.
     members:
       - {name: value, type: u32}
       - {name: backlog, type: u32}
@@ -78,6 +92,27 @@ definitions:
       - {name: flushed, type: u64}
       - {name: expired, type: u64}
       - {name: purged, type: u64}
+      - {name: signalled, type: u64, doc: Dropped to slow the sender.}
+      - {name: refused, type: u64, doc: Dropped on arrival in a flood.}
+      - {name: marked, type: u64, doc: Marked with ECN and sent.}
+  - name: tc-mf-legend
+    type: struct
+    doc: What the rows of a dump stand for.
+    members:
+      - {name: key, type: u32, enum: tc-mf-key}
+      - {name: cutoff, type: u32, doc: 0 in the kinds that have none.}
+      - {name: value, type: binary, len: 128, doc: A u16 for each key.}
+  - name: tc-mf-target-stats
+    type: struct
+    doc: >-
+      markflush's tiers are 0, cheap, and 1, expensive. pgreedy's tier N has the
+      values from 2^N up to the next tier's.
+    members:
+      - {name: aim, type: u64, doc: Nanoseconds. Above the target on a slow link.}
+      - {name: payer, type: u32, doc: The tier that a signal would fall on.}
+      - {name: payer-min, type: u32, doc: Its lowest value. 0 while the link is idle.}
+      - {name: payer-max, type: u32}
+      - {name: flooding, type: u32, doc: Bit N is tier N.}
   - name: tc-mf-haul
     type: struct
     doc: Packets, which together are worth cheap + alpha x expensive.
@@ -94,6 +129,7 @@ definitions:
       - {name: queued, type: binary, struct: tc-mf-haul}
       - {name: optimum, type: binary, struct: tc-mf-haul}
       - {name: pfifo, type: binary, struct: tc-mf-haul}
+      - {name: flags, type: u64, enum: tc-mf-score}
   - name: tc-mf-port-stats
     type: struct
     members:
@@ -120,7 +156,7 @@ attribute-sets:
       - {name: limit, type: u32, doc: Packets.}
       - {name: memlimit, type: u64, doc: Bytes of truesize.}
       - {name: rate, type: u64, doc: Bytes a second. 0 is unlimited.}
-      - {name: overhead, type: u32, doc: Bytes.}
+      - {name: overhead, type: s32, doc: Bytes.}
       - {name: key, type: u32, enum: tc-mf-key}
       - {name: mask, type: u32, display-hint: hex}
       - {name: split-gso, type: u32, doc: 0 or 1.}
@@ -146,16 +182,26 @@ attribute-sets:
         struct: tc-mf-values
         doc: Every key's value with the defaults filled in. A request's is ignored.
       - {name: pad, type: pad}
+      - {name: target, type: u64, doc: Nanoseconds. 0 is none.}
+      - {name: interval, type: u64, doc: Nanoseconds.}
+      - {name: floor, type: u64, doc: A decimal in percent.}
+      - {name: ecn, type: u32, doc: 0 or 1.}
+      - {name: mpu, type: u32, doc: Bytes.}
+      - {name: framing, type: u32, enum: tc-mf-framing}
 
   - name: stats
     name-prefix: tca-mf-stats-
-    doc: harmonic has only port, a class only one value, and only markflush has score.
+    doc: >-
+      harmonic has only port, and a class only one value and the legend. Only
+      markflush has score. target is there while the qdisc has one.
     attributes:
       - {name: queue, type: binary, struct: tc-mf-queue-stats}
       - {name: value, type: binary, struct: tc-mf-value-stats, multi-attr: true}
       - {name: score, type: binary, struct: tc-mf-score-stats}
       - {name: port, type: binary, struct: tc-mf-port-stats}
       - {name: pad, type: pad}
+      - {name: target, type: binary, struct: tc-mf-target-stats}
+      - {name: legend, type: binary, struct: tc-mf-legend}
 
   - name: tc
     name-prefix: tca-

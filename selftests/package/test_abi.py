@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
 """Pins the netlink ABI, and holds its header and its specification to that.
 
-The tables below may be added to, and never changed.
+The FIRST tables are the interface as it first stood, and the ADDED ones what
+it has gained. Only those may grow, and no line of either may change.
 """
 import re
 
@@ -15,7 +16,7 @@ from tap import cases, equal
 CONSTANTS = {"TC_MF_FRACTION_BITS": 32, "TC_MF_KEYS": 64,
              "TC_MF_BETA_INF": 2**64 - 1,
              "TC_MF_VALUE_OTHER": 0x10000, "TC_MF_VALUE_CONTROL": 0x10001}
-ENUMS = {
+FIRST_ENUMS = {
     "TCA_MF_": """UNSPEC=0 LIMIT=1 MEMLIMIT=2 RATE=3 OVERHEAD=4 KEY=5 MASK=6
         SPLIT_GSO=7 ALPHA=8 R=9 CUTOFF=10 BETA=11 EAGER=12 DELAY=13 DRAIN=14
         DEADLINE=15 TXTIME=16 POOL=17 PORTS=18 POLICY=19 DT_ALPHA=20 MAXLEN=21
@@ -25,7 +26,7 @@ ENUMS = {
     "TC_MF_POLICY_": "HARMONIC=0 DT=1 SMXQ=2",
 }
 # Each member's size in bytes. There is no padding.
-STRUCTS = {
+FIRST_STRUCTS = {
     "tc_mf_values": "keys=8 value=128",
     "tc_mf_deadlines": "keys=8 ns=512",
     "tc_mf_queue_stats": """memory=8 filtered=8 late=8 delay_samples=8
@@ -39,7 +40,33 @@ STRUCTS = {
         over_memlimit=8 pushed_out=8 purged=8 pool_memory=8 pool_used=4
         pool_peak=4 pool_members=4 pool_limit=4""",
 }
-WIDE_OPTIONS = "MEMLIMIT RATE ALPHA R BETA DELAY DRAIN DEADLINE DT_ALPHA"
+FIRST_WIDE = "MEMLIMIT RATE ALPHA R BETA DELAY DRAIN DEADLINE DT_ALPHA"
+
+ADDED_ENUMS = {
+    "TCA_MF_": "TARGET=27 INTERVAL=28 FLOOR=29 ECN=30 MPU=31 FRAMING=32",
+    "TCA_MF_STATS_": "TARGET=6 LEGEND=7",
+    "TC_MF_FRAMING_": "NONE=0 ATM=1 PTM=2",
+}
+ADDED_FLAGS = {"TC_MF_SCORE_": "SIZES=1 DRAINED=2 PFIFO_HIGH=4 TARGET=8"}
+# These members follow the first ones.
+ADDED_STRUCTS = {
+    "tc_mf_queue_stats": "delay_sum_high=8",
+    "tc_mf_value_stats": "signalled=8 refused=8 marked=8",
+    "tc_mf_score_stats": "flags=8",
+    "tc_mf_legend": "key=4 cutoff=4 value=128",
+    "tc_mf_target_stats": "aim=8 payer=4 payer_min=4 payer_max=4 flooding=4",
+}
+ADDED_WIDE = "TARGET INTERVAL FLOOR"
+
+
+def joined(*tables):
+    return {name: " ".join(table.get(name, "") for table in tables)
+            for some in tables for name in some}
+
+
+ENUMS = joined(FIRST_ENUMS, ADDED_ENUMS, ADDED_FLAGS)
+STRUCTS = joined(FIRST_STRUCTS, ADDED_STRUCTS)
+WIDE_OPTIONS = f"{FIRST_WIDE} {ADDED_WIDE}"
 
 HEADER = (manual.TOP / "include/uapi/markflush.h").read_text()
 SPEC = yaml.safe_load((manual.TOP / "Documentation/netlink.yaml").read_text())
@@ -104,6 +131,9 @@ def test_the_specification_has_the_pinned_numbers():
     for enum in defined("enum"):
         for number, name in enumerate(enum["entries"]):
             found[enum["name-prefix"] + name] = number
+    for flags in defined("flags"):
+        for bit, name in enumerate(flags["entries"]):
+            found[flags["name-prefix"] + name] = 1 << bit
     for space in SETS:
         number = found[space["name-prefix"] + "unspec"] = 0
         for attribute in space["attributes"]:
