@@ -9,11 +9,13 @@ SHOW = f"qdisc show dev {DEV}"
 
 PORT = {"limit": 256, "memlimit": 32 << 20, "rate": 0}
 COMMON = {**PORT, "overhead": 0, "key": "priority", "split_gso": True,
-          "values": []}
+          "values": [], "mpu": 0, "atm": "noatm"}
+IN_ORDER = {**COMMON, "eager": False, "delay": 0, "target": 0,
+            "interval": 100000, "floor": 10, "ecn": True}
 DEFAULTS = {
-    "markflush": {**COMMON, "alpha": 4, "r": 1.2164, "r_auto": True,
-                  "cutoff": 2, "eager": False, "delay": 0},
-    "pgreedy": {**COMMON, "beta": 3.732, "eager": False, "delay": 0},
+    "markflush": {**IN_ORDER, "alpha": 4, "r": 1.2164, "r_auto": True,
+                  "cutoff": 2},
+    "pgreedy": {**IN_ORDER, "beta": 3.732},
     "grq": {**COMMON, "drain": 125000000, "deadline": 100000, "txtime": False,
             "deadlines": []},
     "harmonic": {**PORT, "pool": 0, "ports": 1, "ports_auto": True,
@@ -28,6 +30,10 @@ PORT_STEPS = [
 ]
 COMMON_STEPS = PORT_STEPS + [
     ("overhead 38", {"overhead": 38}),
+    ("mpu 84", {"mpu": 84}),
+    ("atm", {"atm": "atm"}),
+    ("overhead -64", {"overhead": -64}),
+    ("ptm", {"atm": "ptm"}),
     ("key fwmark", {"key": "fwmark", "mask": 0xffffffff}),
     ("mask 0xff00", {"mask": 0xff00}),
     ("no_split_gso", {"split_gso": False}),
@@ -39,6 +45,12 @@ COMMON_STEPS = PORT_STEPS + [
 IN_ORDER_STEPS = COMMON_STEPS + [
     ("eager", {"eager": True}),
     ("delay 1.5ms", {"delay": 1500}),
+    ("floor 12.5%", {"floor": 12.5}),
+    ("target 5ms", {"target": 5000}),
+    ("interval 30ms", {"interval": 30000}),
+    ("noecn", {"ecn": False}),
+    ("target none", {"target": 0}),
+    ("target 0.5ms", {"target": 500}),
 ]
 STEPS = {
     "markflush": IN_ORDER_STEPS + [
@@ -120,6 +132,9 @@ def test_help_names_every_option(kind):
     ("pgreedy", "limit", {"delay 20ms": 256, "rate 10mbit": 16,
                           "delay 1us": 1, "limit 9": 9, "delay 1s": 9,
                           "limit auto": 825, "delay none": 256}),
+    ("markflush", "limit", {"target 5ms": 1024, "rate 10mbit": 256,
+                            "rate 1gbit": 8256, "interval 50ms": 4128,
+                            "atm": 3685, "target none": 256}),
     ("grq", "drain", {"rate 8mbit": 10**6, "drain 8kbit": 1000,
                       "rate 16mbit": 1000, "drain auto": 2 * 10**6}),
     ("harmonic", "maxlen", {"policy smxq": 256, "limit 90": 90, "maxlen 7": 7,
@@ -134,6 +149,14 @@ def test_a_default_follows_other_options_until_it_is_set(kind, name, steps):
 def test_drain_defaults_to_the_speed_of_the_link():
     net.ip(f"link add {DEV} type veth")
     equal(after_each("grq", [])[0]["drain"], 10**10 // 8)
+
+
+def test_a_rate_may_be_a_share_of_the_links_speed():
+    net.ip(f"link add {DEV} type veth", "link add d1 type dummy")
+    equal([found["rate"] for found in after_each(
+        "markflush", ["rate 50%", "rate 0.1%"])], [0, 625000000, 1250000])
+    error = net.refused("tc qdisc add dev d1 root markflush rate 50%")
+    assert "needs the speed of d1, which is not known" in error, error
 
 
 EVERY_KEY = " ".join(f"value {key}={65535 - key} deadline {key}={key + 1}.5ms"
@@ -218,6 +241,6 @@ def test_json_has_numbers_as_numbers_and_no_key_twice(kind):
         queue.send(bytes(60), mark=mark)
     for flags in ("-s -d", "-s -d -p", "-s -d -iec -raw", "-s -oneline"):
         stats = net.qdisc(DEV, flags)
-        equal(strings(stats), {"kind", "handle", "key"})
+        equal(strings(stats), {"kind", "handle", "key", "atm"})
         assert {"values", "other", "control", "queue_delay"} <= set(stats)
         check_books(stats)

@@ -62,6 +62,20 @@ def test_an_add_may_repeat_the_pool_but_not_contradict_it(pool, words, name):
     equal(members(), before)
 
 
+@cases([(["limit 100"], "p0", "limit 200 alpha 2", "alpha needs policy dt"),
+        (["limit 100", ""], "p0", "limit 200", "pool has another limit"),
+        (["limit 100", "pool 1"], "p1", "limit 9", "pool has another limit")])
+def test_a_refused_replacement_leaves_the_pool(pool, dev, words, reason):
+    fill(ports(*pool)[0], 5)
+    before = members()
+    error = net.refused(
+        f"tc qdisc replace dev {dev} root handle 2: harmonic {words}")
+    assert reason in error, error
+    equal(members(), before)
+    net.tc("qdisc add dev lo root harmonic")
+    equal([pools(f)[0] for f in ("limit", "used")], [100, 5])
+
+
 def test_the_last_member_takes_the_pool_with_it():
     first, second = ports("limit 100", "")
     fill(first, 5)

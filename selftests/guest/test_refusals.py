@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Bad options are refused by name and change nothing.
+"""Bad options are refused and change nothing; doubtful ones draw a warning.
 
 selftests/words tries every kind of bad argument on the parser alone.
 """
 import errno
+import json
 import socket
 import struct
 
@@ -11,14 +12,15 @@ import net
 from stage import DEV, ROOT, Stage, Stalled
 from tap import cases, equal
 
-COMMON = "limit memlimit rate overhead key mask value "
+COMMON = "limit memlimit rate overhead mpu key mask value "
+IN_ORDER = COMMON + "delay target interval floor "
 OPTIONS = {
-    "markflush": COMMON + "alpha r cutoff delay",
-    "pgreedy": COMMON + "beta delay",
+    "markflush": IN_ORDER + "alpha r cutoff",
+    "pgreedy": IN_ORDER + "beta",
     "grq": COMMON + "drain deadline",
     "harmonic": "limit memlimit rate pool ports policy alpha maxlen",
 }
-BAD = ("-2", "+2", "2x", "nan", "18446744073709551618", "")
+BAD = ("-99", "+2", "2x", "nan", "18446744073709551618", "")
 
 
 def busy(kind):
@@ -61,6 +63,8 @@ def test_a_tos_byte_is_refused_with_the_dscp_it_means():
 @cases([(kind, "value 1=9 mask 0xf0", "mask needs key fwmark")
         for kind in net.VALUED]
        + [("grq", "deadline 1=1us mask 1", "mask needs key fwmark"),
+          ("markflush", "atm noecn target 100ms", "must be above target"),
+          ("pgreedy", "target 5ms interval 5ms", "must be above target"),
           ("harmonic", "alpha 2", "alpha needs policy dt"),
           ("harmonic", "policy dt maxlen 2", "maxlen needs policy smxq"),
           ("harmonic", "pool 1", "pool cannot be changed")])
@@ -86,6 +90,74 @@ def test_rate_is_refused_under_qfq(kind):
     net.tc(f"qdisc add {ROOT} qfq", f"class add dev {DEV} classid 1:1 qfq")
     error = net.refused(f"tc qdisc add dev {DEV} parent 1:1 {kind} rate 1mbit")
     assert "rate cannot be used under qfq" in error, error
+
+
+def check_warnings(steps):
+    """Each step is a line for `tc qdisc`, and what its one warning has."""
+    end = f"qdisc add {ROOT} markflush end\n"  # leaves its mark on stderr
+    done = net.attempt("tc -j -force -batch -", "".join(
+        f"qdisc {line}\nqdisc show dev {DEV}\n{end}" for line, _ in steps))
+    said = done.stderr.split('unknown option "end"')[:-1]
+    for (line, wanted), text, shown in zip(
+            steps, said, done.stdout.splitlines(), strict=True):
+        found = [w for w in text.splitlines() if w.startswith("Warning")]
+        assert len(found) == bool(wanted), f"{line}: {found}"
+        assert not wanted or wanted in found[0], f"{line}: {found}"
+        assert json.loads(shown), line
+
+
+@cases(["markflush", "pgreedy"])
+def test_advice_comes_just_when_a_rate_leaves_the_wait_long(kind):
+    net.ip(f"link add {DEV} up type dummy", "link add d1 mtu 9000 type dummy")
+    here, leaf = f"dev {DEV} root {kind}", f"dev {DEV} parent 7:1 {kind}"
+    # 256 frames of 1514 bytes last 100 ms at 31006720 bit/s.
+    check_warnings([
+        (f"add {here} rate 9mbit", 'last 345ms at this rate; add "target'),
+        (f"change {here} rate 31006720", None),
+        (f"change {here} rate 31006712", "101ms"),
+        (f"change {here} rate 31006720 atm", "113ms"),
+        (f"change {here} noatm eager", None),
+        (f"change {here} rate unlimited", None),
+        (f"change {here} rate 1mbit limit 8", None),
+        (f"change {here} rate 1mbit", None),
+        (f"change {here} rate 1mbit limit 9", "110ms"),
+        (f"change {here} rate 1mbit limit auto memlimit 12k", None),
+        (f"change {here} rate 1mbit memlimit auto target 5ms", None),
+        (f"change {here} rate 2mbit", None),
+        (f"replace {here} rate 3mbit", None),
+        (f"add dev d1 root {kind} rate 100mbit", "185ms"),
+        (f"replace {ROOT} {kind} rate 3mbit", "1034ms"),  # a new qdisc
+        (f"change {ROOT} {kind} rate 3mbit target none", None),
+        (f"change {ROOT} {kind} rate 3mbit delay 1s", None),
+        (f"change {ROOT} {kind} rate 2mbit", None),
+        (f"replace dev {DEV} root handle 7: prio", None),
+        (f"add dev {DEV} parent 7:2 {kind} target 5ms", None),
+        (f"change {leaf} rate 1mbit", None),  # refused: there is none
+        (f"replace {leaf} rate 1mbit mask 1", None),  # refused
+        (f"replace {leaf} rate 1mbit", "3101ms"),
+        (f"change dev {DEV} parent 7:2 {kind} rate 1mbit", None),
+        (f"replace dev {DEV} root grq rate 1mbit", None),
+        (f"replace dev {DEV} root harmonic rate 1mbit", None)])
+
+
+def test_words_that_need_another_option_draw_a_warning():
+    net.dummy(DEV)
+    grq, pgreedy = f"dev {DEV} root grq", f"dev {DEV} root pgreedy"
+    check_warnings([
+        (f"add {grq} value 1=2 value ef=20 value le=1",
+         '"ef=20" names a DSCP, but the key is the priority; add "key dscp"'),
+        (f"change {grq} value 46=20 value ef=default", None),
+        (f"change {grq} deadline AF41=5ms", '"AF41=5ms"'),
+        (f"change {grq} value ef=20 key dscp", None),
+        (f"change {grq} value ef=21", None),
+        (f"replace {grq} deadline ef=1ms", None),
+        (f"replace {pgreedy} value ef=20", '"ef=20"'),  # a new qdisc
+        (f"change {pgreedy} key dscp", None),
+        (f"change {pgreedy} value ef=20 key fwmark", "the key is the fwmark"),
+        (f"change {pgreedy} interval 1s", "interval has no effect"),
+        (f"change {pgreedy} noecn", "ecn has no effect without target"),
+        (f"change {pgreedy} floor 5% target 5ms", None),
+        (f"change {pgreedy} floor 6%", None)])
 
 
 def change_without_tc(attribute, value):
@@ -114,6 +186,13 @@ def change_without_tc(attribute, value):
         ("pgreedy", 5, "I", 3, "key must be priority, dscp or fwmark"),
         ("pgreedy", 11, "Q", 1 << 32, "beta must be above 1"),
         ("pgreedy", 13, "Q", 999, "delay must be from 1us to 1000s"),
+        ("pgreedy", 27, "Q", 999, "target must be from 1us to 1000s"),
+        ("pgreedy", 28, "Q", 0, "interval must be from 1us to 1000s"),
+        ("markflush", 29, "Q", (50 << 32) + 1, "floor must be from 0% to 50%"),
+        ("markflush", 30, "I", 2, "ecn must be 0 or 1"),
+        ("grq", 4, "i", -65, "overhead must be from -64 to 1024"),
+        ("grq", 31, "I", 1025, "mpu must be from 0 to 1024"),
+        ("grq", 32, "I", 3, "must be noatm, atm or ptm"),
         ("grq", 14, "Q", 0, "drain must be from 8bit"),
         ("harmonic", 18, "I", 65537, "ports must be from 1 to 65536")])
 def test_the_kernel_names_the_range_to_any_client(kind, attribute, width,
