@@ -5,6 +5,8 @@ VERSION	:= $(shell sed -n 's/^PACKAGE_VERSION="\(.*\)"/\1/p' dkms.conf)
 
 prefix	?= /usr/local
 bindir	?= $(prefix)/bin
+libexecdir ?= $(prefix)/lib
+unitdir	?= $(prefix)/lib/systemd/system
 datadir	?= $(prefix)/share
 mandir	?= $(datadir)/man
 docdir	?= $(datadir)/doc/markflush
@@ -24,6 +26,8 @@ DKMS_DIR := /usr/src/markflush-$(VERSION)
 MODULE_SOURCES := dkms.conf kernel/Kbuild \
 		  $(filter-out %.mod.c,$(wildcard kernel/*.[ch] include/*/*.h))
 MAN8	:= $(patsubst Documentation/%,build/%,$(wildcard Documentation/man/*.8))
+UNIT	:= $(unitdir)/markflush@.service
+HELPER	:= $(libexecdir)/markflush/markflush-line
 MANUAL	:= $(wildcard README.md $(addprefix Documentation/*.,md svg yaml))
 
 .PHONY: man install install-module install-dkms install-tools deb
@@ -41,6 +45,9 @@ build/man/%: Documentation/man/% $(wildcard Documentation/man/*.man)
 # $(call install-tree,FILES,FOLDER) keeps each file's path below FOLDER.
 install-tree = for file in $(1); do install -Dm 644 $$file "$(DESTDIR)$(2)/$$file" || exit; done
 remove-if-empty = rmdir $(1) 2>/dev/null || true
+# $(call tell-systemd,ARGUMENTS), if this is the live system and systemd runs it.
+tell-systemd = $(if $(DESTDIR),,test ! -d /run/systemd/system || test "$$(id -u)" != 0 || \
+	systemctl $(1))
 
 # What can fail comes before anything is copied.
 install: module install-tools install-module
@@ -65,6 +72,11 @@ install-tools: plugin tool man
 	install -Dm 644 -t "$(DESTDIR)$(mandir)/man1" Documentation/man/markflush.1
 	install -Dm 644 -t "$(DESTDIR)$(mandir)/man8" $(MAN8)
 	$(Q)$(call install-tree,$(MANUAL),$(docdir))
+	install -Dm 644 -t "$(DESTDIR)$(docdir)/examples" systemd/example.conf
+	install -Dm 755 systemd/markflush-line "$(DESTDIR)$(HELPER)"
+	sed 's|@helper@|$(HELPER)|; s|@docdir@|$(docdir)|' systemd/markflush@.service.in | \
+		install -Dm 644 /dev/stdin "$(DESTDIR)$(UNIT)"
+	$(call tell-systemd,daemon-reload)
 
 uninstall: uninstall-module uninstall-dkms uninstall-tools
 
@@ -82,13 +94,20 @@ uninstall-dkms:
 		$(WITH_SBIN) dkms remove markflush/$(VERSION) --all)
 	rm -rf "$(DESTDIR)$(DKMS_DIR)"
 
+# A unit can clean up only while its program is there.
 uninstall-tools:
+	$(if $(wildcard $(UNIT)),$(call tell-systemd,stop 'markflush@*.service'))
+	rm -f "$(DESTDIR)$(UNIT)" "$(DESTDIR)$(HELPER)" \
+		"$(DESTDIR)$(docdir)/examples/example.conf"
+	$(call tell-systemd,daemon-reload)
 	rm -f $(foreach file,$(notdir $(PLUGINS)),"$(DESTDIR)$(tclibdir)/$(file)")
 	rm -f $(foreach file,$(notdir $(MAN8)),"$(DESTDIR)$(mandir)/man8/$(file)")
 	rm -f "$(DESTDIR)$(bindir)/markflush" "$(DESTDIR)$(completiondir)/markflush" \
 		"$(DESTDIR)$(mandir)/man1/markflush.1"
 	$(Q)rm -f $(foreach file,$(MANUAL),"$(DESTDIR)$(docdir)/$(file)")
-	$(Q)$(call remove-if-empty,"$(DESTDIR)$(docdir)/Documentation" "$(DESTDIR)$(docdir)" \
+	$(Q)$(call remove-if-empty,"$(DESTDIR)$(docdir)/Documentation" \
+		"$(DESTDIR)$(docdir)/examples" "$(DESTDIR)$(docdir)" \
+		"$(DESTDIR)$(unitdir)" "$(DESTDIR)$(dir $(unitdir))" "$(DESTDIR)$(dir $(HELPER))" \
 		"$(DESTDIR)$(datadir)/doc" "$(DESTDIR)$(mandir)/man1" "$(DESTDIR)$(mandir)/man8" \
 		"$(DESTDIR)$(completiondir)" "$(DESTDIR)$(datadir)/bash-completion")
 

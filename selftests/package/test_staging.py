@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """What a packager uses: DESTDIR, and the Debian packages."""
 import os
+import re
 import tempfile
 from pathlib import Path
 
@@ -13,6 +14,14 @@ def files(root):
             if not path.is_dir()}
 
 
+def check_unit(unit, root):
+    """What it names is installed where it says."""
+    text = unit.read_text()
+    program, = set(re.findall(r'^Exec\w+="(.*?)"', text, re.M))
+    assert os.access(root + program, os.X_OK)
+    assert os.path.isfile(root + re.search(r" file:(.*)", text)[1])
+
+
 def test_destdir_and_prefix_are_obeyed_both_ways():
     with tempfile.TemporaryDirectory(suffix=" with a space") as root:
         make = f"make DESTDIR='{root}' prefix=/opt/x tclibdir=/plugins"
@@ -21,6 +30,8 @@ def test_destdir_and_prefix_are_obeyed_both_ways():
         for kind in KINDS:
             assert Path(root, f"plugins/q_{kind}.so").is_file()
             assert f"opt/x/share/man/man8/tc-{kind}.8" in found
+        unit = Path(root, "opt/x/lib/systemd/system/markflush@.service")
+        check_unit(unit, root)
         equal([name for name in found if not name.startswith(
             ("opt/x/", "plugins/", "usr/src/markflush-"))], [])
         run(f"{make} uninstall")
@@ -43,3 +54,13 @@ def test_lintian_has_no_complaint():
     run("make deb")
     run("lintian --display-info --pedantic"
         " --fail-on error,warning,info,pedantic build/deb/*.changes")
+
+
+def test_the_package_has_the_unit_and_enables_nothing():
+    with tempfile.TemporaryDirectory() as root:
+        run(f"dpkg-deb -R build/deb/markflush-tools_*.deb {root}")
+        unit, = Path(root).rglob("*.service")
+        check_unit(unit, root)
+        equal(os.listdir(f"{root}/etc/markflush"), [])
+        for script in Path(root, "DEBIAN").glob("p*inst"):
+            assert not re.search("enable|start", script.read_text())
