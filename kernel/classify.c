@@ -1,137 +1,126 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <linux/if_arp.h>
-#include <linux/if_vlan.h>
-#include <net/ndisc.h>
+#include <net/inet_ecn.h>
 #include <net/pkt_cls.h>
 #include <net/sock.h>
 
 #include "classify.h"
 
-#define MF_MAX_VLAN_TAGS	8
-#define MF_ND_HOP_LIMIT		255
-
 /* No SO_TXTIME is taken to lie further off, so that sums of times cannot overflow. */
 #define MF_HORIZON		((s64)BIT_ULL(60))
 
-/* A block is larger than the qdisc, so it is made when a filter first needs it.
- * Filters come under RTNL, as these class operations do not say otherwise.
- */
+/* Filters change under RTNL, as these class operations do not say otherwise. */
+static void mf_filters_changed(struct tcf_proto *first, void *priv)
+{
+	struct mf_queue *q = priv;
+
+	rcu_assign_pointer(q->filters, first);
+	mf_choose_way_in(q);
+}
+
+/* A block is larger than the qdisc, so it is made when a filter first needs it. */
 struct tcf_block *mf_filter_block(struct Qdisc *sch, unsigned long cl,
 				  struct netlink_ext_ack *extack)
 {
 	struct mf_queue *q = qdisc_priv(sch);
+	struct tcf_block_ext_info info = {
+		.chain_head_change = mf_filters_changed,
+		.chain_head_change_priv = q,
+	};
 
 	ASSERT_RTNL();
-	if (cl || (!q->block && tcf_block_get(&q->block, &q->filters, sch, extack)))
+	if (cl || (!q->block && tcf_block_get_ext(&q->block, sch, &info, extack)))
 		return NULL;
 	return q->block;
 }
 
-/* Returns NET_XMIT_SUCCESS, with *@value 0 if no filter gave one, or the code
- * with which to drop the packet.
+/* Returns the value that a filter gives, or 0. If the packet is gone, returns
+ * the code for that, negated.
  */
-static int mf_filter(struct mf_queue *q, struct sk_buff *skb, u32 *value)
+int mf_filter(struct Qdisc *sch, struct sk_buff *skb, struct sk_buff **to_free)
 {
-	struct tcf_proto *filters = rcu_dereference_bh(q->filters);
+	struct mf_queue *q = qdisc_priv(sch);
 	struct tcf_result res = {};
 
-	*value = 0;
-	if (!filters)
-		return NET_XMIT_SUCCESS;
-
-	switch (tcf_classify(skb, NULL, filters, &res, false)) {
+	switch (tcf_classify(skb, NULL, rcu_dereference_bh(q->filters), &res, false)) {
 	case TC_ACT_UNSPEC:
-		return NET_XMIT_SUCCESS;
+		return 0;
 	case TC_ACT_STOLEN:
 	case TC_ACT_QUEUED:
 	case TC_ACT_TRAP:
-		return NET_XMIT_SUCCESS | __NET_XMIT_STOLEN;
+		__qdisc_drop(skb, to_free);
+		fallthrough;
+	case TC_ACT_CONSUMED:	/* the action has kept the packet, or freed it */
+		return -(NET_XMIT_SUCCESS | __NET_XMIT_STOLEN);
 	case TC_ACT_SHOT:
 	case TC_ACT_REDIRECT:	/* only the ingress and egress hooks can */
-		return NET_XMIT_SUCCESS | __NET_XMIT_BYPASS;
+		trace_markflush_drop(sch, skb, 0, MF_FILTERED);
+		q->counts.filtered++;
+		mf_drop(skb, sch, to_free, MF_FILTERED);
+		return -(NET_XMIT_SUCCESS | __NET_XMIT_BYPASS);
 	default:
-		*value = TC_H_MIN(res.classid);
-		return NET_XMIT_SUCCESS;
+		return TC_H_MIN(res.classid);
 	}
 }
 
-/* The protocol behind any VLAN tags in the frame, and where its header starts.
+/* The offset that it gives is from skb->data.
+ *
  * Bridges and packet sockets disagree on where the network header of a tagged
- * frame is, so count from the front.
+ * frame is, and a socket may not know the protocol. So all but IP is read from
+ * the Ethernet header on, where there is one: a packet that came to an ifb from
+ * a PPP device has none.
  */
-static __be16 mf_find_network(const struct sk_buff *skb, int *offset)
+struct mf_frame mf_read_frame(const struct sk_buff *skb)
 {
-	__be16 proto = skb->protocol;
+	u8 copy[MF_FRAME_BYTES] MF_SCRATCH;
+	int start = skb_network_offset(skb);
+	u32 type = ntohs(skb->protocol), at = 0, len;
+	struct mf_frame frame;
+	const u8 *data;
 
-	*offset = skb_network_offset(skb);
-	if (!eth_type_vlan(proto) || skb->dev->type != ARPHRD_ETHER)
-		return proto;
-
-	*offset = ETH_HLEN;
-	for (int tags = 0; tags < MF_MAX_VLAN_TAGS && eth_type_vlan(proto); tags++) {
-		const struct vlan_hdr *tag;
-		struct vlan_hdr copy;
-
-		tag = skb_header_pointer(skb, *offset, sizeof(copy), &copy);
-		if (!tag)
-			return 0;
-		proto = tag->h_vlan_encapsulated_proto;
-		*offset += VLAN_HLEN;
+	if (type != ETH_P_IP && type != ETH_P_IPV6 && skb->dev->type == ARPHRD_ETHER &&
+	    start >= ETH_HLEN) {
+		start = offsetof(struct ethhdr, h_proto);
+		at = ETH_TLEN;
 	}
-	return proto;
+	if (start < 0 || start + at > skb->len)
+		return (struct mf_frame){};
+	len = min_t(u32, skb->len - start, sizeof(copy));
+	data = skb_header_pointer(skb, start, (int)len, copy);
+	if (!data)
+		return (struct mf_frame){};
+
+	frame = mf_frame_read(at ? mf_be16(data) : type, data, at, len);
+	frame.offset += start;
+	if (frame.version && frame.offset + mf_ip_header_len(frame.version) > skb->len)
+		return (struct mf_frame){};
+	return frame;
 }
 
-/* A hop limit of 255 proves that no router forwarded it, so a remote sender
- * cannot claim the protection.
+/* Returns whether the packet now says that it met congestion. Behind MPLS, what
+ * looks like IP may be a pseudowire's Ethernet, so it is never written to.
  */
-static bool mf_is_discovery(const struct sk_buff *skb, const struct ipv6hdr *ip6, int offset)
+bool mf_set_ce(struct sk_buff *skb)
 {
-	const u8 *type;
-	u8 copy;
+	struct mf_frame frame = mf_read_frame(skb);
+	void *header = skb->data + frame.offset;
 
-	if (ip6->nexthdr != IPPROTO_ICMPV6 || ip6->hop_limit != MF_ND_HOP_LIMIT)
+	if (!frame.version || frame.labelled ||
+	    frame.offset + mf_ip_header_len(frame.version) > skb_headlen(skb))
 		return false;
-	type = skb_header_pointer(skb, offset + (int)sizeof(*ip6), sizeof(copy), &copy);
-	return type && *type >= NDISC_ROUTER_SOLICITATION && *type <= NDISC_REDIRECT;
+	return frame.version == 4 ? IP_ECN_set_ce(header) : IP6_ECN_set_ce(skb, header);
 }
 
-/* Returns the DSCP, which is 0 for anything but IP. */
-static u32 mf_read_headers(const struct sk_buff *skb, bool *control)
-{
-	union {
-		struct iphdr ip;
-		struct ipv6hdr ip6;
-	} copy;
-	const void *header;
-	int offset;
-	__be16 proto = mf_find_network(skb, &offset);
-
-	*control = proto == htons(ETH_P_ARP);
-	if (offset < 0)
-		return 0;
-	if (proto == htons(ETH_P_IP)) {
-		header = skb_header_pointer(skb, offset, sizeof(copy.ip), &copy);
-		return header ? ipv4_get_dsfield(header) >> 2 : 0;
-	}
-	if (proto != htons(ETH_P_IPV6))
-		return 0;
-	header = skb_header_pointer(skb, offset, sizeof(copy.ip6), &copy);
-	if (!header)
-		return 0;
-	*control = mf_is_discovery(skb, header, offset);
-	return ipv6_get_dsfield(header) >> 2;
-}
-
-/* Leaves *@deadline alone unless the socket set a time. TCP's stamps are its
- * own pacing, whatever the socket option says.
+/* The time that the socket set, if any. TCP's stamps are its own pacing, whatever
+ * the socket option says.
  */
-static void mf_read_txtime(const struct sk_buff *skb, u64 now, s64 *deadline)
+s64 mf_txtime(const struct sk_buff *skb, u64 now, s64 otherwise)
 {
 	struct sock *sk = skb->sk;
-	s64 then = (s64)now;
+	s64 then = (s64)now, ahead;
 
 	if (!skb->tstamp || !sk || !sk_fullsock(sk) || !sock_flag(sk, SOCK_TXTIME) || sk_is_tcp(sk))
-		return;
+		return otherwise;
 
 	switch (sk->sk_clockid) {
 	case CLOCK_MONOTONIC:
@@ -146,37 +135,9 @@ static void mf_read_txtime(const struct sk_buff *skb, u64 now, s64 *deadline)
 		then = ktime_mono_to_any(then, TK_OFFS_TAI);
 		break;
 	default:
-		return;
+		return otherwise;
 	}
 	/* The socket's time is unsigned. */
-	*deadline = (s64)now + min_t(s64, (s64)min_t(u64, skb->tstamp, S64_MAX) - then, MF_HORIZON);
-	*deadline = max_t(s64, *deadline, -1);
-}
-
-/* Returns NET_XMIT_SUCCESS, or the code with which to drop the packet. */
-int mf_classify(struct Qdisc *sch, struct sk_buff *skb, u64 now, struct mf_worth *worth)
-{
-	struct mf_queue *q = qdisc_priv(sch);
-	int verdict;
-	u32 key;
-
-	/* Filters go first, as their actions may rewrite the key. */
-	verdict = mf_filter(q, skb, &worth->value);
-	if (verdict != NET_XMIT_SUCCESS)
-		return verdict;
-
-	key = mf_key(q, skb, mf_read_headers(skb, &worth->control));
-	if (worth->control)
-		worth->value = MF_MAX_VALUE;
-	else if (!worth->value)
-		worth->value = mf_value_of(&q->books->cfg, key);
-
-	if (q->kind == MF_GRQ) {
-		u64 lifetime = mf_deadline_of(&q->books->cfg, &q->timing->keys, key);
-
-		worth->deadline = (s64)(now + lifetime);
-		if (mf_opt(q, TCA_MF_TXTIME))
-			mf_read_txtime(skb, now, &worth->deadline);
-	}
-	return NET_XMIT_SUCCESS;
+	ahead = (s64)min_t(u64, skb->tstamp, S64_MAX) - then;
+	return max_t(s64, (s64)now + min(ahead, MF_HORIZON), -1);
 }

@@ -7,6 +7,8 @@
  */
 #include <linux/rtnetlink.h>
 
+#include "compat.h"
+#include "gso.h"
 #include "kinds.h"
 #include "pool.h"
 #include "shaper.h"
@@ -20,8 +22,7 @@ struct mf_port {
 	struct mf_shaper shaper;
 
 	u64 dropped[MF_CAUSES];
-	struct Qdisc *sch;
-	struct list_head member;
+	struct mf_member member;
 };
 
 static void harmonic_drop(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free,
@@ -31,7 +32,7 @@ static void harmonic_drop(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff
 
 	trace_markflush_drop(sch, skb, 0, cause);
 	port->dropped[cause]++;
-	qdisc_drop(skb, sch, to_free);
+	mf_drop(skb, sch, to_free, cause);
 }
 
 static int harmonic_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free)
@@ -54,7 +55,7 @@ static int harmonic_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_bu
 	__qdisc_enqueue_tail(skb, &port->queue);
 	port->memory += skb->truesize;
 	qdisc_qstats_backlog_inc(sch, skb);
-	sch->q.qlen++;
+	mf_qlen_add(sch, 1);
 	return NET_XMIT_SUCCESS;
 }
 
@@ -68,7 +69,7 @@ static __always_inline struct sk_buff *harmonic_take(struct Qdisc *sch)
 	__qdisc_dequeue_head(&port->queue);
 	port->memory -= skb->truesize;
 	qdisc_qstats_backlog_dec(sch, skb);
-	sch->q.qlen--;
+	mf_qlen_add(sch, -1);
 	return skb;
 }
 
@@ -102,7 +103,7 @@ static struct sk_buff *harmonic_dequeue(struct Qdisc *sch)
 	spin_unlock(&port->pool->lock);
 
 	if (unlikely(now))
-		mf_shaper_charge(&port->shaper, qdisc_pkt_len(skb), now);
+		mf_shaper_charge(&port->shaper, mf_line_size(sch, skb, (struct mf_framing){}), now);
 	qdisc_bstats_update(sch, skb);
 	return skb;
 }
@@ -114,7 +115,7 @@ static bool harmonic_trim(struct mf_port *port, u32 level)
 {
 	struct mf_pool *pool = port->pool;
 	struct sk_buff *dropped = NULL;
-	struct Qdisc *sch = port->sch;
+	struct Qdisc *sch = port->member.sch;
 	int packets = 0, bytes = 0;
 	bool overfull;
 
@@ -129,10 +130,11 @@ static bool harmonic_trim(struct mf_port *port, u32 level)
 		harmonic_drop(skb, sch, &dropped, MF_PUSHED_OUT);
 	}
 	spin_unlock(&pool->lock);
-	mf_tell_parents(sch, packets, bytes);
+	if (dropped)
+		mf_tell_parents(sch, packets, bytes, packets);
 	sch_tree_unlock(sch);
 
-	kfree_skb_list_reason(dropped, SKB_DROP_REASON_QDISC_DROP);
+	mf_free_drops(sch, dropped);
 	return overfull;
 }
 
@@ -148,7 +150,7 @@ static void harmonic_shrink(struct mf_pool *pool)
 
 	while (level) {
 		level = mf_share_next_level(level);
-		list_for_each_entry(port, &pool->ports, member) {
+		list_for_each_entry(port, &pool->ports, member.list) {
 			/* An overfull pool admits nothing, so lengths only fall. */
 			while (data_race(port->queue.qlen) > level) {
 				if (!harmonic_trim(port, level))
@@ -177,8 +179,7 @@ static int harmonic_change(struct Qdisc *sch, struct nlattr *opt, struct netlink
 	if (port->pool) {
 		err = mf_pool_change(port->pool, p, extack);
 	} else {
-		struct net *net = dev_net(qdisc_dev(sch));
-		struct mf_pool *pool = mf_pool_join(net, &port->member, p, extack);
+		struct mf_pool *pool = mf_pool_join(&port->member, p, extack);
 
 		err = PTR_ERR_OR_ZERO(pool);
 		port->pool = err ? NULL : pool;
@@ -189,7 +190,7 @@ static int harmonic_change(struct Qdisc *sch, struct nlattr *opt, struct netlink
 	/* The rate alone is the port's own. */
 	if (p->req.given & BIT(TCA_MF_RATE)) {
 		sch_tree_lock(sch);
-		mf_shaper_set(&port->shaper, p->req.opt[TCA_MF_RATE], 0);
+		mf_shaper_set(&port->shaper, p->req.opt[TCA_MF_RATE]);
 		sch_tree_unlock(sch);
 	}
 	harmonic_shrink(port->pool);
@@ -202,7 +203,7 @@ static int harmonic_init(struct Qdisc *sch, struct nlattr *opt, struct netlink_e
 {
 	struct mf_port *port = qdisc_priv(sch);
 
-	port->sch = sch;
+	port->member.sch = sch;
 	mf_shaper_init(&port->shaper, sch);
 	return harmonic_change(sch, opt, extack);
 }

@@ -6,6 +6,7 @@
 #include <net/netns/generic.h>
 
 #include "pool.h"
+#include "tree.h"
 
 static unsigned int mf_net_id __read_mostly;
 
@@ -93,11 +94,12 @@ static struct mf_pool *mf_pool_create(struct net *net, const struct mf_config *c
 		return ERR_PTR(-ENOMEM);
 	spin_lock_init(&pool->lock);
 	INIT_LIST_HEAD(&pool->ports);
+	INIT_LIST_HEAD(&pool->namesakes);
 	pool->net = net;
 	pool->cfg = *cfg;
 
 	err = mf_pool_reserve(pool, cfg->opt[TCA_MF_LIMIT], extack) ?:
-	      xa_insert(mf_registry(net), cfg->opt[TCA_MF_POOL], pool, GFP_KERNEL_ACCOUNT);
+	      xa_err(xa_store(mf_registry(net), cfg->opt[TCA_MF_POOL], pool, GFP_KERNEL_ACCOUNT));
 	if (err) {
 		mf_pool_free(pool);
 		return ERR_PTR(err);
@@ -123,43 +125,69 @@ static const char *mf_pool_objection(const struct mf_pool *pool, const struct mf
 	return pool->members < MF_MAX_PORTS ? NULL : "the pool already has 65536 members";
 }
 
-/* Join the pool that @p names, or found it. */
-struct mf_pool *mf_pool_join(struct net *net, struct list_head *port, struct mf_proposal *p,
+static bool mf_pool_is_replaced_by(const struct mf_pool *pool, const struct Qdisc *new)
+{
+	const struct mf_member *port;
+
+	list_for_each_entry(port, &pool->ports, list)
+		if (!mf_is_replaced_by(port->sch, new))
+			return false;
+	return true;
+}
+
+/* Join the pool that @p names, or found it.
+ *
+ * A port that is to replace every member may contradict them. The replacing can
+ * still fail, so it founds a pool of the same name. That hides the old one, for
+ * as long as both last.
+ */
+struct mf_pool *mf_pool_join(struct mf_member *port, struct mf_proposal *p,
 			     struct netlink_ext_ack *extack)
 {
-	struct mf_pool *pool = xa_load(mf_registry(net), p->req.opt[TCA_MF_POOL]);
+	struct net *net = dev_net(qdisc_dev(port->sch));
+	struct mf_pool *old = xa_load(mf_registry(net), p->req.opt[TCA_MF_POOL]), *pool = old;
 	const char *refusal;
 
 	ASSERT_RTNL();
-	if (pool)
-		p->cfg = pool->cfg;
+	if (old)
+		p->cfg = old->cfg;
 	else
 		mf_config_init(&p->cfg, MF_HARMONIC);
 	refusal = mf_config_apply(&p->cfg, MF_HARMONIC, &p->req, &mf_no_link);
-	if (pool && !refusal)
-		refusal = mf_pool_objection(pool, &p->cfg);
 	if (refusal)
 		return ERR_PTR(mf_options_refuse(extack, refusal));
+	refusal = old ? mf_pool_objection(old, &p->cfg) : NULL;
+	if (refusal && !mf_pool_is_replaced_by(old, port->sch))
+		return ERR_PTR(mf_options_refuse(extack, refusal));
 
-	pool = pool ?: mf_pool_create(net, &p->cfg, extack);
-	if (IS_ERR(pool))
-		return pool;
-	list_add_tail(port, &pool->ports);
+	if (!old || refusal) {
+		pool = mf_pool_create(net, &p->cfg, extack);
+		if (IS_ERR(pool))
+			return pool;
+		if (old)
+			list_add(&pool->namesakes, &old->namesakes);
+	}
+	list_add_tail(&port->list, &pool->ports);
 	pool->members++;
 	mf_pool_refresh(pool);
 	return pool;
 }
 
 /* The port holds no packet. */
-void mf_pool_leave(struct mf_pool *pool, struct list_head *port)
+void mf_pool_leave(struct mf_pool *pool, struct mf_member *port)
 {
+	struct mf_pool *hidden = list_prev_entry(pool, namesakes);
+
 	ASSERT_RTNL();
-	list_del(port);
+	list_del(&port->list);
 	if (--pool->members) {
 		mf_pool_refresh(pool);
 		return;
 	}
-	xa_erase(mf_registry(pool->net), pool->cfg.opt[TCA_MF_POOL]);
+	/* The entry exists, so this allocates nothing. */
+	xa_cmpxchg(mf_registry(pool->net), pool->cfg.opt[TCA_MF_POOL], pool,
+		   hidden != pool ? hidden : NULL, GFP_KERNEL);
+	list_del(&pool->namesakes);
 	mf_pool_free(pool);
 }
 

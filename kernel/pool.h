@@ -20,16 +20,22 @@ struct mf_pool {
 	u32 capacity;		/* entries in share.longer */
 	u32 members;
 	struct list_head ports;
+	struct list_head namesakes;	/* see mf_pool_join() */
 	struct net *net;
 	struct mf_config cfg;
+};
+
+struct mf_member {
+	struct list_head list;
+	struct Qdisc *sch;
 };
 
 int mf_pools_init(void);
 void mf_pools_exit(void);
 
-struct mf_pool *mf_pool_join(struct net *net, struct list_head *port, struct mf_proposal *p,
+struct mf_pool *mf_pool_join(struct mf_member *port, struct mf_proposal *p,
 			     struct netlink_ext_ack *extack);
-void mf_pool_leave(struct mf_pool *pool, struct list_head *port);
+void mf_pool_leave(struct mf_pool *pool, struct mf_member *port);
 int mf_pool_change(struct mf_pool *pool, struct mf_proposal *p, struct netlink_ext_ack *extack);
 
 #endif

@@ -9,9 +9,12 @@
 #define MF_QUEUE_H
 
 #include <linux/rtnetlink.h>
-#include <markflush/policy.h>
+#include <markflush/steps.h>
 
+#include "compat.h"
 #include "count.h"
+#include "gso.h"
+#include "lane.h"
 #include "shaper.h"
 #include "trace.h"
 #include "tree.h"
@@ -22,36 +25,45 @@ struct mf_timing {
 	struct tc_mf_deadlines keys;
 };
 
+/* Made for the first `target`, and kept from then on for its counters. */
+struct mf_target {
+	struct mf_control control;
+	u64 since;			/* it knows nothing of earlier arrivals */
+	struct mf_signals rows[MF_ROWS_MANY - MF_ROW_OTHER];
+};
+
+static_assert(sizeof(struct mf_target) <= SZ_4K);
+
+/* In place of an enum tc_mf_key: every arrival takes the long way. */
+#define MF_NO_SHORT_IN	0xff
+
 struct mf_queue {
-	u64 memory, memlimit;
-	u32 plain_root;		/* see mf_update_plain_in() */
-	bool plain_in;		/* no option but the key makes work for an arrival */
-	bool plain_out;		/* none for a departure, and @lane is empty */
-	bool lane_went_last;
-	bool under_hfsc;		/* see mf_must_signal_congestion() */
+	u64 memory, memlimit;		/* of the policy's packets */
+	u8 short_in;			/* the key; see datapath.h */
+	bool short_out;
+	bool controlled;		/* there is a target */
+	bool framed;			/* the line adds to a packet's length */
 	enum mf_kind kind;
-	struct tcf_proto __rcu *filters;
 	union mf_policy policy;
 	struct mf_counts counts;
+	u8 row_of_key[TC_MF_KEYS];	/* for the short way; 0: not known yet */
 
-	/* ARP and neighbour discovery wait outside the policy, on room taken
-	 * from it. No value could save them from a queue full of that value.
-	 */
-	struct mf_node lane;
-	u32 lane_len;
-
-	u64 delay, delay_since;
+	struct mf_lane lane;
 	struct mf_shaper shaper;
-	struct mf_books *books;
+	struct mf_target *target;
+	u64 delay_since;
+	struct tcf_proto __rcu *filters;
 	struct tcf_block *block;
+	struct mf_books *books;
 	struct mf_timing timing[];
 };
 
 struct mf_cb {
 	u64 tag;
 	u64 arrival;	/* 0: the clock was not read */
-	u16 row;	/* in bytes, from the first */
 	u16 value;
+	u8 row;
+	u8 tier;	/* only with a target */
 };
 
 /* One enqueue, dequeue or step of a change. */
@@ -60,7 +72,7 @@ struct mf_host {
 	struct sk_buff **to_free;
 	u64 now;		/* 0: the clock was not read */
 	u32 packets, bytes;	/* dropped so far */
-	bool plain;		/* a constant: nobody traces, and memory is ample */
+	bool short_way;		/* a constant, which removes the code that it rules out */
 };
 
 static __always_inline u64 mf_opt(const struct mf_queue *q, u32 attr)
@@ -70,7 +82,7 @@ static __always_inline u64 mf_opt(const struct mf_queue *q, u32 attr)
 
 static __always_inline struct mf_cb *mf_cb(const struct sk_buff *skb)
 {
-	qdisc_cb_private_validate(skb, offsetofend(struct mf_cb, value));
+	qdisc_cb_private_validate(skb, offsetofend(struct mf_cb, tier));
 	return (struct mf_cb *)qdisc_skb_cb(skb)->data;
 }
 
@@ -89,62 +101,44 @@ static __always_inline struct sk_buff *mf_skb(struct mf_node *node)
 
 static __always_inline struct mf_row *mf_row_of(struct mf_queue *q, const struct sk_buff *skb)
 {
-	return (void *)q->counts.rows + mf_cb(skb)->row;
+	return &q->counts.rows[mf_cb(skb)->row];
 }
 
-/* From here on @skb counts as queued, until mf_let_go(). */
-static __always_inline void mf_hold(struct Qdisc *sch, struct sk_buff *skb, u32 row,
-				    u32 value, u64 arrival)
+/* The lane's row has none. */
+static __always_inline struct mf_signals *mf_signals_of(const struct mf_queue *q, u32 row)
+{
+	return &q->target->rows[row - MF_ROW_OTHER];
+}
+
+/* The bytes that @skb takes on the line. */
+static __always_inline u32 mf_size(struct Qdisc *sch, const struct sk_buff *skb)
+{
+	const struct mf_queue *q = qdisc_priv(sch);
+
+	if (likely(!q->framed && !skb_is_gso(skb)))
+		return qdisc_pkt_len(skb);
+	return mf_line_size(sch, skb, mf_framing_of(q->books->cfg.opt));
+}
+
+/* From here on @skb counts as queued, until mf_count_out(). */
+static __always_inline void mf_count_in(struct Qdisc *sch, struct sk_buff *skb, u32 row,
+					u32 value, u64 arrival)
 {
 	struct mf_queue *q = qdisc_priv(sch);
 	struct mf_cb *cb = mf_cb(skb);
-	struct mf_row *counts = &q->counts.rows[row];
 
-	q->memory += skb->truesize;
-	counts->offered++;
+	q->counts.rows[row].offered++;
 	cb->arrival = arrival;
-	cb->row = row * sizeof(struct mf_row);
 	cb->value = value;
+	cb->row = row;
 	qdisc_qstats_backlog_inc(sch, skb);
-	sch->q.qlen++;
+	mf_qlen_add(sch, 1);
 }
 
-static __always_inline void mf_let_go(struct Qdisc *sch, struct sk_buff *skb)
+static __always_inline void mf_count_out(struct Qdisc *sch, struct sk_buff *skb)
 {
-	struct mf_queue *q = qdisc_priv(sch);
-
-	q->memory -= skb->truesize;
 	qdisc_qstats_backlog_dec(sch, skb);
-	sch->q.qlen--;
-}
-
-/* One comparison with a packet's protocol tells that it is IPv4, that the
- * qdisc is a root, and that the options in force leave its priority as its value.
- */
-static inline void mf_update_plain_in(struct Qdisc *sch)
-{
-	struct mf_queue *q = qdisc_priv(sch);
-	const struct mf_config *cfg = &q->books->cfg;
-
-	q->plain_in = !q->delay && !cfg->opt[TCA_MF_TXTIME] &&
-		      !(q->kind == MF_GRQ && q->timing->keys.keys);
-	q->plain_root = U32_MAX;
-	if (q->plain_in && sch->parent == TC_H_ROOT && cfg->opt[TCA_MF_KEY] == TC_MF_KEY_PRIORITY &&
-	    !memchr_inv(cfg->values, 0, sizeof(cfg->values)))
-		q->plain_root = (__force u16)htons(ETH_P_IP);
-}
-
-static __always_inline void mf_update_plain_out(struct mf_queue *q)
-{
-	q->plain_out = !q->lane_len && !q->delay && !mf_shaper_is_on(&q->shaper);
-}
-
-static inline struct mf_node *mf_lane_pop(struct mf_queue *q)
-{
-	q->lane_len--;
-	q->policy.fill.room++;
-	mf_update_plain_out(q);
-	return mf_fifo_pop(&q->lane);
+	mf_qlen_add(sch, -1);
 }
 
 static __always_inline u64 *mf_host_tag(struct mf_node *node)
@@ -152,18 +146,64 @@ static __always_inline u64 *mf_host_tag(struct mf_node *node)
 	return &mf_cb(mf_skb(node))->tag;
 }
 
+static __always_inline struct mf_control *mf_host_control(const struct mf_host *h)
+{
+	const struct mf_queue *q = qdisc_priv(h->sch);
+
+	return !h->short_way && q->controlled ? &q->target->control : NULL;
+}
+
+static __always_inline bool mf_host_describe(const struct mf_host *h, struct mf_node *node,
+					     struct mf_controlled *p)
+{
+	const struct mf_queue *q = qdisc_priv(h->sch);
+	const struct sk_buff *skb = mf_skb(node);
+
+	p->arrival = mf_cb(skb)->arrival;
+	p->len = qdisc_pkt_len(skb);
+	p->tier = mf_cb(skb)->tier;
+	p->flow = skb->hash;
+	return p->arrival >= q->target->since;
+}
+
+bool mf_set_ce(struct sk_buff *skb);
+
+static inline bool mf_host_mark(struct mf_host *h, struct mf_node *node)
+{
+	const struct mf_queue *q = qdisc_priv(h->sch);
+	struct sk_buff *skb = mf_skb(node);
+
+	if (!mf_opt(q, TCA_MF_ECN) || !mf_set_ce(skb))
+		return false;
+	trace_markflush_mark(h->sch, skb, mf_cb(skb)->value, MF_SIGNALLED);
+	mf_signals_of(q, mf_cb(skb)->row)->marked++;
+	return true;
+}
+
 static __always_inline void mf_host_drop(struct mf_host *h, struct mf_node *node,
 					 enum mf_cause cause)
 {
+	struct mf_queue *q = qdisc_priv(h->sch);
+	struct mf_control *c = mf_host_control(h);
 	struct sk_buff *skb = mf_skb(node);
+	struct mf_controlled p MF_SCRATCH;
 
-	if (!h->plain)
+	if (!h->short_way)
 		trace_markflush_drop(h->sch, skb, mf_cb(skb)->value, cause);
-	mf_row_of(qdisc_priv(h->sch), skb)->dropped[cause]++;
+	if (c && mf_control_holds(cause) && mf_host_describe(h, node, &p))
+		mf_control_release(c, p.tier, p.len);
+
+	if (cause == MF_SIGNALLED)
+		mf_signals_of(q, mf_cb(skb)->row)->signalled++;
+	else if (cause == MF_REFUSED)
+		mf_signals_of(q, mf_cb(skb)->row)->refused++;
+	else
+		mf_row_of(q, skb)->dropped[cause]++;
 	h->packets++;
 	h->bytes += qdisc_pkt_len(skb);
-	mf_let_go(h->sch, skb);
-	qdisc_drop(skb, h->sch, h->to_free);
+	q->memory -= skb->truesize;
+	mf_count_out(h->sch, skb);
+	mf_drop(skb, h->sch, h->to_free, cause);
 }
 
 static inline void mf_host_purge(struct mf_host *h, struct mf_node *first, struct mf_node *last)
@@ -180,7 +220,18 @@ static __always_inline bool mf_host_overdrawn(const struct mf_host *h)
 {
 	const struct mf_queue *q = qdisc_priv(h->sch);
 
-	return !h->plain && q->memory > q->memlimit;
+	return !h->short_way && q->memory > q->memlimit;
+}
+
+/* Making room in the backlog could take a million victims, as a size table can
+ * make one packet count for that many.
+ */
+static __always_inline bool mf_host_too_large(const struct mf_host *h, struct mf_node *node)
+{
+	const struct mf_queue *q = qdisc_priv(h->sch);
+
+	return !h->short_way && (mf_skb(node)->truesize > q->memlimit ||
+				 mf_backlog_too_large(h->sch->qstats.backlog));
 }
 
 /* Packets that were queued before `delay` was set may have no arrival time. */
@@ -188,32 +239,31 @@ static __always_inline bool mf_host_overdue(const struct mf_host *h, struct mf_n
 {
 	const struct mf_queue *q = qdisc_priv(h->sch);
 
-	return max(mf_cb(mf_skb(node))->arrival, q->delay_since) + q->delay < h->now;
+	return max(mf_cb(mf_skb(node))->arrival, q->delay_since) + mf_opt(q, TCA_MF_DELAY) < h->now;
+}
+
+static __always_inline u32 mf_host_size(const struct mf_host *h, struct mf_node *node)
+{
+	return h->short_way ? qdisc_pkt_len(mf_skb(node)) : mf_size(h->sch, mf_skb(node));
 }
 
 static __always_inline u64 mf_host_cost(const struct mf_host *h, struct mf_node *node)
 {
 	const struct mf_queue *q = qdisc_priv(h->sch);
 
-	return psched_l2t_ns(&q->timing->drain, qdisc_pkt_len(mf_skb(node)));
+	return mf_time_at(&q->timing->drain, mf_host_size(h, node));
 }
 
+void mf_choose_way_in(struct mf_queue *q);
+void mf_choose_way_out(struct mf_queue *q);
 int mf_queue_init(struct Qdisc *sch, enum mf_kind kind, struct nlattr *opt,
 		  struct netlink_ext_ack *extack);
 int mf_queue_change(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack *extack);
 void mf_queue_reset(struct Qdisc *sch);
 void mf_queue_destroy(struct Qdisc *sch);
 int mf_queue_dump(struct Qdisc *sch, struct sk_buff *skb);
+int mf_queue_dump_stats(struct Qdisc *sch, struct gnet_dump *d);
 
-/* The members of struct Qdisc_ops that the three kinds have in common. */
-#define MF_QUEUE_OPS				\
-	.cl_ops		= &mf_class_ops,	\
-	.peek		= qdisc_peek_dequeued,	\
-	.change		= mf_queue_change,	\
-	.reset		= mf_queue_reset,	\
-	.destroy	= mf_queue_destroy,	\
-	.dump		= mf_queue_dump,	\
-	.dump_stats	= mf_count_dump,	\
-	.owner		= THIS_MODULE
+extern const struct Qdisc_class_ops mf_class_ops;
 
 #endif

@@ -4,14 +4,15 @@
  */
 #include <net/pkt_cls.h>
 
-#include "compat.h"
 #include "options.h"
 #include "queue.h"
 
-/* Blocks on their way into a policy's spares. */
+/* The memory that a change needs, on its way into the queue. */
 struct mf_growth {
 	struct mf_block *first, *last;
 	u32 blocks;
+	struct mf_row *rows;
+	struct mf_target *target;
 };
 
 static void mf_free_blocks(struct mf_block *block)
@@ -25,22 +26,67 @@ static void mf_free_blocks(struct mf_block *block)
 	}
 }
 
-static int mf_grow(struct mf_growth *g, u32 blocks)
+static bool mf_grow_blocks(struct mf_growth *g, u32 blocks)
 {
 	for (; g->blocks < blocks; g->blocks++) {
 		struct mf_block *block;
 
 		block = kmalloc(sizeof(*block), MF_GFP_SIZED);
-		if (!block) {
-			mf_free_blocks(g->first);
-			return -ENOMEM;
-		}
+		if (!block)
+			return false;
 		block->next = g->first;
 		g->first = block;
 		g->last = g->last ?: block;
 		cond_resched();
 	}
-	return 0;
+	return true;
+}
+
+static int mf_grow(struct mf_growth *g, const struct mf_queue *q, const struct mf_config *cfg,
+		   struct netlink_ext_ack *extack)
+{
+	u32 blocks = mf_policy_blocks_lacking(q->kind, &q->policy, cfg->opt[TCA_MF_LIMIT]);
+
+	if (mf_rows_lacking(&q->counts, q->kind, cfg)) {
+		g->rows = kcalloc(MF_ROWS_MANY, sizeof(*g->rows), GFP_KERNEL_ACCOUNT);
+		if (!g->rows)
+			goto fail;
+	}
+	if (cfg->opt[TCA_MF_TARGET] && !q->target) {
+		g->target = kzalloc(sizeof(*g->target), GFP_KERNEL_ACCOUNT);
+		if (!g->target)
+			goto fail;
+	}
+	if (mf_grow_blocks(g, blocks))
+		return 0;
+	NL_SET_ERR_MSG(extack, "there is not enough memory for this limit");
+fail:
+	mf_free_blocks(g->first);
+	kfree(g->target);
+	kfree(g->rows);
+	return -ENOMEM;
+}
+
+/* What the short way leaves out. datapath.h tests the rest for each packet. */
+static bool mf_needs_long_way(const struct mf_queue *q)
+{
+	return mf_opt(q, TCA_MF_DELAY) || q->controlled || q->framed;
+}
+
+/* Under RTNL. A filter comes without the root lock. */
+void mf_choose_way_in(struct mf_queue *q)
+{
+	bool busy = mf_needs_long_way(q) || mf_opt(q, TCA_MF_TXTIME) ||
+		    rcu_access_pointer(q->filters);
+
+	WRITE_ONCE(q->short_in, busy ? MF_NO_SHORT_IN : mf_opt(q, TCA_MF_KEY));
+}
+
+void mf_choose_way_out(struct mf_queue *q)
+{
+	q->short_out = !mf_needs_long_way(q) && !mf_shaper_is_on(&q->shaper) &&
+		       !(q->kind == MF_MARKFLUSH && q->policy.mark.eager) &&
+		       mf_lane_is_idle(&q->lane);
 }
 
 static u64 mf_link_rate(struct net_device *dev)
@@ -60,48 +106,70 @@ static bool mf_shrink(struct mf_host *h, const u64 *opt)
 	struct mf_queue *q = qdisc_priv(h->sch);
 	struct mf_fill *fill = &q->policy.fill;
 
-	while (fill->len + q->lane_len > opt[TCA_MF_LIMIT] || q->memory > opt[TCA_MF_MEMLIMIT]) {
+	while (fill->len > opt[TCA_MF_LIMIT] || q->memory > opt[TCA_MF_MEMLIMIT]) {
 		if (h->packets >= MF_SMALL_BUDGET) {
 			fill->room = fill->len;
 			q->memlimit = q->memory;
 			return false;
 		}
-		mf_host_drop(h, fill->len ? mf_policy_evict(q->kind, &q->policy) : mf_lane_pop(q),
-			     MF_PUSHED_OUT);
+		mf_host_drop(h, mf_policy_evict(q->kind, &q->policy), MF_PUSHED_OUT);
 	}
 	return true;
 }
 
-static void mf_commit(struct mf_host *h, const struct mf_proposal *p, const struct mf_growth *g)
+static void mf_take_growth(struct mf_queue *q, const struct mf_growth *g)
 {
-	struct mf_queue *q = qdisc_priv(h->sch);
-	const u64 *opt = p->cfg.opt;
-
 	if (g->blocks)
 		mf_spares_add(mf_policy_spares(q->kind, &q->policy), g->first, g->last, g->blocks);
-	h->sch->limit = opt[TCA_MF_LIMIT];
-	q->policy.fill.room = opt[TCA_MF_LIMIT] - q->lane_len;
-	q->memlimit = opt[TCA_MF_MEMLIMIT];
-	if (!q->delay)
-		q->delay_since = ktime_get_ns();
-	q->delay = opt[TCA_MF_DELAY];
-	mf_shaper_set(&q->shaper, opt[TCA_MF_RATE], opt[TCA_MF_OVERHEAD]);
+	if (g->rows)
+		mf_rows_move(&q->counts, g->rows);
+	if (g->target)
+		q->target = g->target;
+}
 
+/* A new target starts afresh, and lets what is queued already pass. */
+static void mf_set_target(struct mf_queue *q, const u64 *opt, const struct mf_link *link, u64 now)
+{
+	if (opt[TCA_MF_TARGET] && !q->controlled) {
+		memset(&q->target->control, 0, sizeof(q->target->control));
+		q->target->since = now + 1;
+	}
+	q->controlled = opt[TCA_MF_TARGET];
+	if (q->controlled)
+		mf_control_configure(&q->target->control, opt, link, now);
+}
+
+static void mf_commit(struct mf_host *h, struct mf_proposal *p, const struct mf_link *link)
+{
+	struct mf_queue *q = qdisc_priv(h->sch);
+	const u64 *opt = q->books->cfg.opt, *old = p->cfg.opt;
+	u64 now = ktime_get_ns();
+
+	swap(q->books->cfg, p->cfg);
+	h->sch->limit = opt[TCA_MF_LIMIT];
+	q->policy.fill.room = opt[TCA_MF_LIMIT];
+	q->memlimit = opt[TCA_MF_MEMLIMIT];
+	q->framed = mf_is_framed(opt);
+	if (!old[TCA_MF_DELAY])
+		q->delay_since = now;
+	mf_set_target(q, opt, link, now);
+	mf_shaper_set(&q->shaper, opt[TCA_MF_RATE]);
 	if (q->kind == MF_GRQ) {
-		mf_rate_set(&q->timing->drain, opt[TCA_MF_DRAIN], opt[TCA_MF_OVERHEAD]);
+		mf_rate_set(&q->timing->drain, opt[TCA_MF_DRAIN]);
 		mf_deadlines_apply(&q->timing->keys, &p->req);
 	}
+	mf_policy_configure(q->kind, &q->policy, h, old, opt);
 
-	mf_policy_configure(q->kind, &q->policy, h, q->books->cfg.opt, opt);
-	q->books->cfg = p->cfg;
-	mf_update_plain_in(h->sch);
-	mf_update_plain_out(q);
+	memset(q->row_of_key, 0, sizeof(q->row_of_key));
+	mf_choose_way_in(q);
+	mf_choose_way_out(q);
 }
 
 /* The lock is let go between budgets, so a large queue shrinks without stalling
  * the CPU. At init the queue is empty, and so no parent is told anything.
  */
-static void mf_apply(struct Qdisc *sch, const struct mf_proposal *p, const struct mf_growth *g)
+static void mf_apply(struct Qdisc *sch, struct mf_proposal *p, const struct mf_growth *g,
+		     const struct mf_link *link)
 {
 	bool done;
 
@@ -111,12 +179,15 @@ static void mf_apply(struct Qdisc *sch, const struct mf_proposal *p, const struc
 
 		sch_tree_lock(sch);
 		done = mf_shrink(&h, p->cfg.opt);
-		if (done)
-			mf_commit(&h, p, g);
-		mf_tell_parents(sch, (int)h.packets, (int)h.bytes);
+		if (done) {
+			mf_take_growth(qdisc_priv(sch), g);
+			mf_commit(&h, p, link);
+		}
+		if (dropped)
+			mf_tell_parents(sch, (int)h.packets, (int)h.bytes, (int)h.packets);
 		sch_tree_unlock(sch);
 
-		kfree_skb_list_reason(dropped, SKB_DROP_REASON_QDISC_DROP);
+		mf_free_drops(sch, dropped);
 		cond_resched();
 	} while (!done);
 }
@@ -136,20 +207,11 @@ int mf_queue_change(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ac
 		link.rate = mf_link_rate(qdisc_dev(sch));
 
 	p->cfg = q->books->cfg;
-	err = mf_options_refuse(extack, mf_config_apply(&p->cfg, q->kind, &p->req, &link));
-	if (err)
-		goto out;
-	err = mf_shaper_check(sch, p->cfg.opt[TCA_MF_RATE], extack);
-	if (err)
-		goto out;
-	err = mf_grow(&growth,
-		      mf_policy_blocks_lacking(q->kind, &q->policy, p->cfg.opt[TCA_MF_LIMIT]));
-	if (err) {
-		NL_SET_ERR_MSG(extack, "there is not enough memory for this limit");
-		goto out;
-	}
-	mf_apply(sch, p, &growth);
-out:
+	err = mf_options_refuse(extack, mf_config_apply(&p->cfg, q->kind, &p->req, &link)) ?:
+	      mf_shaper_check(sch, p->cfg.opt[TCA_MF_RATE], extack) ?:
+	      mf_grow(&growth, q, &p->cfg, extack);
+	if (!err)
+		mf_apply(sch, p, &growth, &link);
 	kfree(p);
 	return err;
 }
@@ -161,9 +223,7 @@ int mf_queue_init(struct Qdisc *sch, enum mf_kind kind, struct nlattr *opt,
 	struct mf_queue *q = qdisc_priv(sch);
 
 	q->kind = kind;
-	q->under_hfsc = mf_branch_of(sch, "hfsc", 2);
 	mf_policy_init(kind, &q->policy);
-	mf_fifo_init(&q->lane);
 	mf_shaper_init(&q->shaper, sch);
 
 	q->books = mf_books_open(kind, &q->counts);
@@ -175,14 +235,17 @@ void mf_queue_reset(struct Qdisc *sch)
 	struct mf_queue *q = qdisc_priv(sch);
 	struct mf_host h = { .sch = sch };
 
+	/* An init that failed has set no limit. */
+	if (!sch->limit)
+		return;
 	mf_policy_purge(q->kind, &q->policy, &h);
-	mf_fifo_purge(&q->lane, &h);
-	q->policy.fill.room += q->lane_len;
-	q->lane_len = 0;
+	mf_lane_purge(&q->lane);
+	mf_count_purge(sch);
 	q->memory = 0;
-	mf_update_plain_out(q);
-	mf_count_purge(&q->counts);
+	if (q->target)
+		mf_control_reset(&q->target->control);
 	mf_shaper_reset(&q->shaper);
+	mf_choose_way_out(q);
 }
 
 void mf_queue_destroy(struct Qdisc *sch)
@@ -194,7 +257,8 @@ void mf_queue_destroy(struct Qdisc *sch)
 	mf_shaper_reset(&q->shaper);
 	if (spares)
 		mf_free_blocks(spares->first);
-	mf_books_close(q->kind, q->books);
+	kfree(q->target);
+	mf_books_close(q->books, &q->counts);
 }
 
 int mf_queue_dump(struct Qdisc *sch, struct sk_buff *skb)

@@ -2,14 +2,9 @@
 #include "shaper.h"
 #include "tree.h"
 
-/* Time lost to a late timer is made up, to this much: more would turn a stall
- * of the device into a burst.
- */
-#define MF_CATCH_UP	(10 * NSEC_PER_MSEC)
-
-void mf_rate_set(struct psched_ratecfg *cfg, u64 rate, u32 overhead)
+void mf_rate_set(struct psched_ratecfg *cfg, u64 rate)
 {
-	struct tc_ratespec spec = { .overhead = overhead, .linklayer = TC_LINKLAYER_ETHERNET };
+	struct tc_ratespec spec = { .linklayer = TC_LINKLAYER_ETHERNET };
 
 	psched_ratecfg_precompute(cfg, &spec, rate);
 }
@@ -26,13 +21,12 @@ int mf_shaper_check(const struct Qdisc *sch, u64 rate, struct netlink_ext_ack *e
 {
 	if (!rate)
 		return 0;
-	if (mf_branch_of(sch, "qfq", 1)) {
+	if (mf_is_under(sch, "qfq")) {
 		NL_SET_ERR_MSG(extack,
 			       "rate cannot be used under qfq, which needs leaves that never wait");
 		return -EOPNOTSUPP;
 	}
-	if (mf_branch_of(sch, "drr", 1) || mf_branch_of(sch, "ets", 1) ||
-	    mf_branch_of(sch, "hfsc", 1))
+	if (mf_is_under(sch, "drr") || mf_is_under(sch, "ets") || mf_is_under(sch, "hfsc"))
 		NL_SET_ERR_MSG(extack,
 			       "under drr, ets or hfsc, rate can hold up the other classes too");
 	return 0;
@@ -41,12 +35,12 @@ int mf_shaper_check(const struct Qdisc *sch, u64 rate, struct netlink_ext_ack *e
 /* Under the tree lock. The packet on the wire finishes at the new rate, or a
  * very low old one would outlast the change by minutes.
  */
-void mf_shaper_set(struct mf_shaper *s, u64 rate, u32 overhead)
+void mf_shaper_set(struct mf_shaper *s, u64 rate)
 {
 	bool was_on = mf_shaper_is_on(s);
 	u64 now = ktime_get_ns();
 
-	mf_rate_set(&s->rate, rate, overhead);
+	mf_rate_set(&s->rate, rate);
 	/* Or the parent logs that we wait, anew for every instance that a user makes. */
 	if (rate)
 		s->watchdog.qdisc->flags |= TCQ_F_WARN_NONWC;
@@ -56,33 +50,35 @@ void mf_shaper_set(struct mf_shaper *s, u64 rate, u32 overhead)
 		s->next = 0;
 		s->backlogged = false;
 	} else if (s->next > now) {
-		s->next = max(now, s->last_start + psched_l2t_ns(&s->rate, s->last_len));
+		s->next = max(now, s->last_start + mf_time_at(&s->rate, s->last_len));
 	}
 	if (s->watchdog.qdisc->q.qlen)
 		qdisc_watchdog_schedule_ns(&s->watchdog, max(now, s->next));
 }
 
-/* Whether a packet may leave. If not, the qdisc runs again when one may. */
-bool mf_shaper_ready(struct mf_shaper *s, u64 now)
+void mf_shaper_wait(struct mf_shaper *s)
 {
-	if (now >= s->next)
-		return true;
 	s->backlogged = true;
 	qdisc_qstats_overlimit(s->watchdog.qdisc);
 	qdisc_watchdog_schedule_ns(&s->watchdog, s->next);
-	return false;
 }
 
-/* For a packet that the qdisc no longer counts. */
-void mf_shaper_charge(struct mf_shaper *s, u32 len, u64 now)
+/* The bytes for which the link has had time since it last sent or was asked.
+ * U64_MAX if that is unknown.
+ */
+u64 mf_shaper_take_idle(struct mf_shaper *s, u64 now)
 {
-	if (!s->backlogged)
-		s->last_start = now;
-	else
-		s->last_start = now - min_t(u64, now - s->next, MF_CATCH_UP);
-	s->next = s->last_start + psched_l2t_ns(&s->rate, len);
-	s->last_len = len;
-	s->backlogged = s->watchdog.qdisc->q.qlen;
+	u64 idle, nanobytes;
+
+	if (!mf_shaper_is_on(s))
+		return U64_MAX;
+	if (now <= s->next)
+		return 0;
+	idle = now - s->next;
+	s->next = now;
+	if (check_mul_overflow(idle, s->rate.rate_bytes_ps, &nanobytes))
+		nanobytes = U64_MAX;
+	return div_u64(nanobytes, NSEC_PER_SEC);
 }
 
 void mf_shaper_reset(struct mf_shaper *s)

@@ -6,25 +6,31 @@
 #include <net/pkt_sched.h>
 
 /* The children of mq are roots: nobody above counts their packets. */
-static inline bool mf_has_parent(const struct Qdisc *sch)
+static __always_inline bool mf_has_parent(const struct Qdisc *sch)
 {
 	return sch->parent != TC_H_ROOT && !(sch->flags & TCQ_F_NOPARENT);
 }
 
 /* Backlogs are 32 bits wide, and a size table can make any packet count as 1 MiB. */
-static inline bool mf_backlog_too_large(u32 backlog)
+static __always_inline bool mf_backlog_too_large(u32 backlog)
 {
 	return backlog > S32_MAX;
 }
 
-/* The counters of @sch itself are already up to date. */
-static inline void mf_tell_parents(struct Qdisc *sch, int packets, int bytes)
+/* The tree stands still on the packet path, and under RTNL. */
+#define mf_tree_held()		(rcu_read_lock_bh_held() || lockdep_rtnl_is_held())
+#define mf_tree_dereference(p)	rcu_dereference_check(p, mf_tree_held())
+
+/* Unlike qdisc_root(), this holds for a device that is down too. */
+static inline const struct Qdisc *mf_root(const struct Qdisc *sch)
 {
-	if (packets || bytes)
-		qdisc_tree_reduce_backlog(sch, packets, bytes);
+	return mf_tree_dereference(sch->dev_queue->qdisc_sleeping);
 }
 
-const struct Qdisc *mf_branch_of(const struct Qdisc *sch, const char *kind,
-				 unsigned int from_level);
+void mf_tell_parents(struct Qdisc *sch, int packets, int bytes, int drops);
+int mf_settle_swap(struct Qdisc *sch, int packets, int bytes);
+bool mf_link_is_ready(const struct Qdisc *sch, const struct sk_buff *skb);
+bool mf_is_under(const struct Qdisc *sch, const char *kind);
+bool mf_is_replaced_by(const struct Qdisc *sch, const struct Qdisc *new);
 
 #endif

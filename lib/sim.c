@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* User space as the policies' host. */
 #include <markflush/harmonic.h>
-#include <markflush/policy.h>
+#include <markflush/steps.h>
 #include <stdlib.h>
 
 #include "sim.h"
@@ -20,6 +20,9 @@ struct mf_sim {
 	void *user;
 	struct mf_config cfg;
 	struct tc_mf_deadlines deadlines;
+	struct mf_control control;
+	u32 targets;	/* how often one was set where there was none */
+	s64 now;	/* of the last call that said */
 
 	/* harmonic */
 	struct mf_share share;
@@ -50,6 +53,10 @@ static __always_inline u64 *mf_host_tag(struct mf_node *node)
 static __always_inline void mf_host_drop(struct mf_host *h, struct mf_node *node,
 					 enum mf_cause cause)
 {
+	struct mf_controlled p;
+
+	if (mf_host_control(h) && mf_control_holds(cause) && mf_host_describe(h, node, &p))
+		mf_control_release(&h->sim->control, p.tier, p.len);
 	h->dropped++;
 	h->sim->memory -= packet_of(node)->len;
 	h->sim->drop(h->sim->user, packet_of(node), cause);
@@ -81,11 +88,44 @@ static __always_inline bool mf_host_overdue(const struct mf_host *h, struct mf_n
 	return packet_of(node)->arrival + (s64)h->sim->cfg.opt[TCA_MF_DELAY] < h->now;
 }
 
+static __always_inline u32 mf_host_size(const struct mf_host *h, struct mf_node *node)
+{
+	struct mf_framing framing = mf_framing_of(h->sim->cfg.opt);
+
+	return mf_wire_size(&framing, packet_of(node)->len);
+}
+
 static __always_inline u64 mf_host_cost(const struct mf_host *h, struct mf_node *node)
 {
-	const u64 *opt = h->sim->cfg.opt;
+	return mf_host_size(h, node) * NSEC_PER_SEC / h->sim->cfg.opt[TCA_MF_DRAIN];
+}
 
-	return (packet_of(node)->len + opt[TCA_MF_OVERHEAD]) * NSEC_PER_SEC / opt[TCA_MF_DRAIN];
+static __always_inline bool mf_host_too_large(const struct mf_host *h, struct mf_node *node)
+{
+	return packet_of(node)->len > h->sim->cfg.opt[TCA_MF_MEMLIMIT];
+}
+
+static __always_inline struct mf_control *mf_host_control(const struct mf_host *h)
+{
+	return h->sim->cfg.opt[TCA_MF_TARGET] ? &h->sim->control : NULL;
+}
+
+static __always_inline bool mf_host_describe(const struct mf_host *h, struct mf_node *node,
+					     struct mf_controlled *p)
+{
+	const struct mf_packet *packet = packet_of(node);
+
+	*p = (struct mf_controlled){
+		.arrival = packet->arrival, .len = packet->len,
+		.tier = packet->tier, .flow = packet->flow,
+	};
+	return packet->targets == h->sim->targets;
+}
+
+static inline bool mf_host_mark(struct mf_host *h, struct mf_node *node)
+{
+	packet_of(node)->marked = h->sim->cfg.opt[TCA_MF_ECN] && packet_of(node)->ect;
+	return packet_of(node)->marked;
 }
 
 static struct mf_node *port_take(struct mf_sim *sim, struct port *port)
@@ -140,6 +180,13 @@ static void configure_queue(struct mf_host *h, const struct mf_config *old)
 {
 	struct mf_sim *sim = h->sim;
 	struct mf_fill *fill = &sim->policy.fill;
+
+	if (mf_host_control(h) && !old->opt[TCA_MF_TARGET]) {
+		memset(&sim->control, 0, sizeof(sim->control));
+		sim->targets++;
+	}
+	if (mf_host_control(h))
+		mf_control_configure(&sim->control, sim->cfg.opt, &link, sim->now);
 
 	fill->room = sim->cfg.opt[TCA_MF_LIMIT];
 	while (fill->len > fill->room || mf_host_overdrawn(h))
@@ -223,19 +270,22 @@ bool mf_sim_enqueue(struct mf_sim *sim, struct mf_packet *packet, s64 now)
 {
 	struct mf_host h = { .sim = sim, .now = now };
 
+	sim->now = now;
 	packet->arrival = now;
+	packet->marked = false;
 	sim->memory += packet->len;
 	if (sim->kind == MF_HARMONIC)
 		return pool_enqueue(&h, packet);
 
 	if (sim->cfg.opt[TCA_MF_DELAY])
 		mf_policy_expire(sim->kind, &sim->policy, &h, now, 0);
-	if (packet->len > sim->cfg.opt[TCA_MF_MEMLIMIT]) {
-		mf_host_drop(&h, &packet->node, MF_REJECTED);
-		return false;
-	}
-	return mf_policy_arrive(sim->kind, &sim->policy, &h, &packet->node, packet->value,
-				packet->deadline, now);
+	/* The caller keeps the link, so its pace is unknown here. */
+	if (mf_policy_outlasted(sim->kind, &sim->policy))
+		mf_score_resume(&sim->policy.mark.score, U64_MAX);
+	packet->tier = mf_tier_of(sim->kind, packet->value, sim->cfg.opt[TCA_MF_CUTOFF]);
+	packet->targets = sim->targets;
+	return mf_step_arrive(sim->kind, &sim->policy, &h, &packet->node, packet->value,
+			      packet->deadline, now);
 }
 
 void mf_sim_make_leaf(struct mf_sim *sim)
@@ -248,6 +298,7 @@ struct mf_packet *mf_sim_dequeue(struct mf_sim *sim, u32 port, s64 now)
 	struct mf_host h = { .sim = sim, .now = now };
 	struct mf_node *node;
 
+	sim->now = now;
 	/* A root that runs out of budget is run again at once. */
 	if (sim->kind == MF_GRQ || sim->cfg.opt[TCA_MF_DELAY])
 		while (mf_policy_expire(sim->kind, &sim->policy, &h, now, sim->leaf) && !sim->leaf)
@@ -258,7 +309,7 @@ struct mf_packet *mf_sim_dequeue(struct mf_sim *sim, u32 port, s64 now)
 	if (sim->kind == MF_HARMONIC)
 		node = port_take(sim, &sim->ports[port]);
 	else
-		node = mf_policy_depart(sim->kind, &sim->policy, &h);
+		node = mf_step_depart(sim->kind, &sim->policy, &h, now);
 	sim->memory -= packet_of(node)->len;
 	return packet_of(node);
 }
@@ -269,6 +320,7 @@ void mf_sim_reset(struct mf_sim *sim)
 
 	if (sim->kind != MF_HARMONIC)
 		mf_policy_purge(sim->kind, &sim->policy, &h);
+	mf_control_reset(&sim->control);
 	for (struct port *port = sim->ports; port < sim->ports + sim->port_count; port++)
 		while (port->len)
 			mf_host_drop(&h, port_take(sim, port), MF_PURGED);
@@ -293,4 +345,6 @@ void mf_sim_score(const struct mf_sim *sim, struct tc_mf_score_stats *out)
 {
 	out->alpha = sim->cfg.opt[TCA_MF_ALPHA];
 	mf_mark_read_score(&sim->policy.mark, out);
+	if (sim->cfg.opt[TCA_MF_TARGET])
+		out->flags |= TC_MF_SCORE_TARGET;
 }

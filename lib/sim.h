@@ -12,9 +12,13 @@ struct mf_packet {
 	struct mf_node node;
 	u64 tag;
 	s64 arrival;
+	u32 tier, targets;
+	bool marked;	/* with ECN, when it leaves */
 	u32 len;	/* bytes; it counts against memlimit too */
 	u32 value;
 	u32 port;	/* harmonic only */
+	u32 flow;	/* a hash; only a target reads it */
+	bool ect;	/* it can take an ECN mark */
 	s64 deadline;	/* grq only; on the caller's clock */
 };
 
@@ -33,7 +37,9 @@ void mf_sim_free(struct mf_sim *sim);
 /* Like `tc qdisc change`. Returns NULL, or a refusal that changed nothing. */
 const char *mf_sim_change(struct mf_sim *sim, const struct mf_request *req);
 
-/* Returns whether the arrival is queued; if not, it has been dropped. */
+/* Returns whether the arrival is queued; if not, it has been dropped. With a
+ * target, the clock is never negative and never steps back.
+ */
 bool mf_sim_enqueue(struct mf_sim *sim, struct mf_packet *packet, s64 now);
 
 /* A queue starts as a root. A leaf with a backlog sends even if it is late. */

@@ -44,6 +44,11 @@ static inline u64 div64_u64(u64 dividend, u64 divisor)
 	return dividend / divisor;
 }
 
+static inline u64 div_u64(u64 dividend, u32 divisor)
+{
+	return dividend / divisor;
+}
+
 /* (a x b) >> shift, for a shift of 1 to 63, with no 128-bit type. */
 static inline u64 mul_u64_u64_shr(u64 a, u64 b, unsigned int shift)
 {

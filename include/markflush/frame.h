@@ -56,10 +56,16 @@ static inline enum mf_lane_class mf_on_link_class(u32 version, u32 protocol, con
 	return protocol == VRRP ? MF_LANE_HELLO : MF_DATA;
 }
 
+static inline u32 mf_ip_header_len(u32 version)
+{
+	return version == 4 ? 20 : 40;
+}
+
+/* A capture may have kept only the start of the header, which is enough. */
 static inline struct mf_frame mf_ip_read(u32 version, const u8 *data, u32 at, u32 len)
 {
 	struct mf_frame frame = { .version = version, .offset = at };
-	u32 header = version == 4 ? 20 : 40, protocol;
+	u32 header = mf_ip_header_len(version), protocol;
 	const u8 *ip = data + at;
 	bool on_link;
 

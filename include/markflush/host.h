@@ -13,7 +13,7 @@
 /* The first member of every policy. */
 struct mf_fill {
 	u32 len;
-	u32 room;	/* the limit, less what the host holds outside the policy */
+	u32 room;	/* the limit, but for while a change lowers it */
 };
 
 struct mf_host;
@@ -36,6 +36,9 @@ static __always_inline bool mf_host_overdrawn(const struct mf_host *h);
 
 /* Whether the packet has waited longer than `delay`. */
 static __always_inline bool mf_host_overdue(const struct mf_host *h, struct mf_node *node);
+
+/* The bytes that the packet takes on the line. */
+static __always_inline u32 mf_host_size(const struct mf_host *h, struct mf_node *node);
 
 /* The nanoseconds that the packet takes at grq's drain rate. */
 static __always_inline u64 mf_host_cost(const struct mf_host *h, struct mf_node *node);

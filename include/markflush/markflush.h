@@ -66,11 +66,6 @@ static inline void mf_mark_forget_marks(struct mf_mark *q)
 	memset(&q->marks, 0, sizeof(q->marks));
 }
 
-static inline void mf_mark_restart_score(struct mf_mark *q)
-{
-	mf_score_restart(&q->score, q->fill.len, mf_mark_expensive(q));
-}
-
 /* Queued packets keep the class that they had on arrival. */
 static inline void mf_mark_configure(struct mf_mark *q, u32 limit, u64 r, u32 cutoff, bool eager)
 {
@@ -168,16 +163,14 @@ static __always_inline struct mf_node *mf_mark_head(struct mf_mark *q)
 
 static __always_inline struct mf_node *mf_mark_take(struct mf_mark *q, bool expensive)
 {
-	struct mf_node *node = expensive ? mf_mark_pop_expensive(q) : mf_mark_pop_cheap(q);
-
-	mf_score_left(&q->score, &q->fill);
-	return node;
+	return expensive ? mf_mark_pop_expensive(q) : mf_mark_pop_cheap(q);
 }
 
-/* Take the head without sending it. */
-static __always_inline struct mf_node *mf_mark_take_head(struct mf_mark *q)
+/* The head stands in for the sizes of all that is queued. */
+static inline void mf_mark_restart_score(struct mf_mark *q, const struct mf_host *h)
 {
-	return mf_mark_take(q, mf_mark_head_is_expensive(q));
+	mf_score_restart(&q->score, &q->fill, mf_mark_expensive(q),
+			 q->fill.len ? mf_host_size(h, mf_mark_head(q)) : 1);
 }
 
 /* Take the packet that would be missed least: the oldest cheap one, else the
@@ -198,12 +191,15 @@ static inline struct mf_node *mf_mark_evict(struct mf_mark *q)
 	return node;
 }
 
-static __always_inline bool mf_mark_arrive(struct mf_mark *q, struct mf_host *h,
-					   struct mf_node *node, u32 value)
+static __always_inline bool mf_mark_is_expensive(const struct mf_mark *q, u32 value)
 {
-	bool expensive = value >= q->cutoff;
+	return value >= q->cutoff;
+}
 
-	mf_score_arrive(&q->score, &q->fill, expensive);
+static __always_inline bool mf_mark_admit(struct mf_mark *q, struct mf_host *h,
+					  struct mf_node *node, bool expensive)
+{
+	mf_score_arrive(&q->score, &q->fill, expensive, mf_host_size(h, node));
 	while (mf_no_room(&q->fill, h)) {
 		if (!q->cheap.next) {
 			mf_host_drop(h, node, MF_REJECTED);
@@ -225,6 +221,15 @@ static __always_inline bool mf_mark_arrive(struct mf_mark *q, struct mf_host *h,
 	return true;
 }
 
+/* Each class gets its own copy of the code, in which nothing asks again. */
+static __always_inline bool mf_mark_arrive(struct mf_mark *q, struct mf_host *h,
+					   struct mf_node *node, u32 value)
+{
+	if (mf_mark_is_expensive(q, value))
+		return mf_mark_admit(q, h, node, true);
+	return mf_mark_admit(q, h, node, false);
+}
+
 /* Whether to flush. The head is cheap, and an eager queue has seen it. */
 static __always_inline bool mf_mark_due(struct mf_mark *q)
 {
@@ -232,10 +237,10 @@ static __always_inline bool mf_mark_due(struct mf_mark *q)
 	       (q->eager && !(*mf_host_tag(q->cheap.next) & MF_LACK_MASK));
 }
 
-/* Whether the next departure does nothing but take the head. */
+/* Whether a lazy queue's next departure does nothing but take the head. */
 static __always_inline bool mf_mark_is_calm(struct mf_mark *q)
 {
-	return !q->eager && (mf_mark_head_is_expensive(q) || !mf_mark_due(q));
+	return mf_mark_head_is_expensive(q) || mf_mark_expensive(q) < q->flush_from;
 }
 
 /* Drop every cheap packet ahead of the head's marker, which (1) promises. The
@@ -259,20 +264,17 @@ static __always_inline void mf_mark_flush(struct mf_mark *q, struct mf_host *h)
 	} while (lacking > 0 && --scan);
 }
 
-/* The queue is not empty. */
-static __always_inline struct mf_node *mf_mark_depart(struct mf_mark *q, struct mf_host *h)
+/* Flush if that is due. The queue is not empty. Returns the class of its head. */
+static __always_inline bool mf_mark_prepare(struct mf_mark *q, struct mf_host *h)
 {
-	bool expensive;
-
-	if (!mf_mark_is_calm(q)) {
-		if (q->eager)
-			mf_mark_catch_up(q);
-		if (!mf_mark_head_is_expensive(q) && mf_mark_due(q))
-			mf_mark_flush(q, h);
-	}
-	expensive = mf_mark_head_is_expensive(q);
-	mf_score_send(&q->score, expensive);
-	return mf_mark_take(q, expensive);
+	if (q->eager)
+		mf_mark_catch_up(q);
+	if (mf_mark_head_is_expensive(q))
+		return true;
+	if (!mf_mark_due(q))
+		return false;
+	mf_mark_flush(q, h);
+	return mf_mark_head_is_expensive(q);
 }
 
 static inline void mf_mark_purge(struct mf_mark *q, struct mf_host *h)
@@ -282,7 +284,7 @@ static inline void mf_mark_purge(struct mf_mark *q, struct mf_host *h)
 	q->cheap_out = q->cheap_in;
 	q->expensive_out = q->expensive_in;
 	q->fill.len = 0;
-	mf_mark_restart_score(q);
+	mf_mark_restart_score(q, h);
 }
 
 /* Fills in all but alpha, of which the policy knows nothing. */

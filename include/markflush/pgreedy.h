@@ -9,6 +9,10 @@
  * takes one step with two values and 16 at most, however long the queue is.
  *
  * A packet's tag is its stamp: its serial number, above its value.
+ *
+ * The FIFOs stand one after another in a single ring of next links, so that a
+ * purge need not visit them. Only a FIFO's oldest packet is ever unlinked, and
+ * its prev leads to the packet before it. Any other newest leads to its oldest.
  */
 #ifndef MARKFLUSH_PGREEDY_H
 #define MARKFLUSH_PGREEDY_H
@@ -22,7 +26,7 @@ struct mf_branch {
 	u64 oldest;			/* a stamp */
 	union {
 		struct mf_fork *fork;
-		struct mf_node *newest;	/* of a ring, so its next is the oldest */
+		struct mf_node *newest;
 	};
 	u32 bit;			/* the one that @fork tells apart; 0: a leaf */
 };
@@ -38,6 +42,7 @@ struct mf_pg {
 	u64 beta;
 	u64 serial;		/* already shifted */
 	struct mf_branch root;
+	struct mf_node ring;
 	struct mf_spares spares;
 };
 
@@ -45,6 +50,8 @@ struct mf_pg {
 static __always_inline void mf_pg_init(struct mf_pg *q)
 {
 	q->root = (struct mf_branch){ .oldest = MF_MAX_VALUE };
+	q->ring.next = &q->ring;
+	q->ring.prev = &q->ring;
 }
 
 static inline u32 mf_pg_forks(u32 limit)
@@ -126,6 +133,19 @@ static __always_inline struct mf_branch *mf_pg_sprout(struct mf_pg *q, u32 value
 	return mf_branch_step(b, value);
 }
 
+static __always_inline struct mf_node *mf_leaf_oldest(const struct mf_branch *leaf)
+{
+	return *mf_host_tag(leaf->newest) == leaf->oldest ? leaf->newest : leaf->newest->prev;
+}
+
+/* What follows @newest is the oldest of another value, or the ring itself. */
+static __always_inline void mf_pg_link(struct mf_node *newest, struct mf_node *node)
+{
+	node->next = newest->next;
+	node->next->prev = node;
+	newest->next = node;
+}
+
 /* The arrival is the youngest packet, so no branch above it changes. */
 static __always_inline void mf_pg_append(struct mf_pg *q, struct mf_node *node, u32 value)
 {
@@ -140,14 +160,15 @@ static __always_inline void mf_pg_append(struct mf_pg *q, struct mf_node *node, 
 		leaf = mf_pg_leaf(q, value);
 		differ = mf_stamp_value(leaf->oldest) ^ value;
 		if (!differ) {
-			node->next = leaf->newest->next;
-			leaf->newest->next = node;
+			node->prev = mf_leaf_oldest(leaf);
+			mf_pg_link(leaf->newest, node);
 			leaf->newest = node;
 			return;
 		}
 		leaf = mf_pg_sprout(q, value, BIT(__fls(differ)));
 	}
-	node->next = node;
+	node->prev = &q->ring;
+	mf_pg_link(&q->ring, node);
 	*leaf = (struct mf_branch){ .oldest = stamp, .newest = node };
 }
 
@@ -163,9 +184,9 @@ static __always_inline struct mf_node *mf_pg_take(struct mf_pg *q, u32 value)
 	}
 
 	q->fill.len--;
-	node = b->newest->next;
+	node = mf_leaf_oldest(b);
 	if (node != b->newest) {
-		b->newest->next = node->next;
+		b->newest->prev = node->next;
 		b->oldest = *mf_host_tag(node->next);
 	} else if (up != path) {
 		struct mf_branch *parent = *--up;
@@ -174,8 +195,10 @@ static __always_inline struct mf_node *mf_pg_take(struct mf_pg *q, u32 value)
 		*parent = b == &fork->low ? fork->high : fork->low;
 		mf_spares_put(&q->spares, fork);
 	} else {
-		mf_pg_init(q);
+		q->root.oldest = MF_MAX_VALUE;
 	}
+	node->prev->next = node->next;
+	node->next->prev = node->prev;
 
 	while (up != path) {
 		b = *--up;
@@ -187,7 +210,7 @@ static __always_inline struct mf_node *mf_pg_take(struct mf_pg *q, u32 value)
 /* In these three the queue is not empty. */
 static __always_inline struct mf_node *mf_pg_head(struct mf_pg *q)
 {
-	return mf_pg_leaf(q, mf_stamp_value(q->root.oldest))->newest->next;
+	return mf_leaf_oldest(mf_pg_leaf(q, mf_stamp_value(q->root.oldest)));
 }
 
 static __always_inline struct mf_node *mf_pg_take_head(struct mf_pg *q)
@@ -223,22 +246,10 @@ static __always_inline bool mf_pg_arrive(struct mf_pg *q, struct mf_host *h,
 	return true;
 }
 
-/* One step per value, not per packet. */
 static inline void mf_pg_purge(struct mf_pg *q, struct mf_host *h)
 {
-	struct mf_branch *todo[MF_VALUE_BITS + 1] = { &q->root };
-	u32 pending = !!q->fill.len;
-
-	while (pending) {
-		struct mf_branch *b = todo[--pending];
-
-		if (b->bit) {
-			todo[pending++] = &b->fork->low;
-			todo[pending++] = &b->fork->high;
-		} else {
-			mf_host_purge(h, b->newest->next, b->newest);
-		}
-	}
+	if (q->fill.len)
+		mf_host_purge(h, q->ring.next, q->ring.prev);
 	q->fill.len = 0;
 	mf_pg_init(q);
 	mf_spares_reset(&q->spares);

@@ -47,11 +47,12 @@ static inline u32 mf_policy_blocks_lacking(enum mf_kind kind, const union mf_pol
 }
 
 /* Go from the options @old to @opt. The host has evicted down to the new limit,
- * sets fill.room itself, and already answers mf_host_cost() by the new drain.
+ * sets fill.room itself, and already answers for sizes and costs by @opt.
  */
 static inline void mf_policy_configure(enum mf_kind kind, union mf_policy *p,
 				       const struct mf_host *h, const u64 *old, const u64 *opt)
 {
+	u64 sizes = BIT_ULL(TCA_MF_OVERHEAD) | BIT_ULL(TCA_MF_MPU) | BIT_ULL(TCA_MF_FRAMING);
 	u64 changed = 0;
 
 	for (u32 attr = 1; attr < MF_SCALARS; attr++)
@@ -62,11 +63,12 @@ static inline void mf_policy_configure(enum mf_kind kind, union mf_policy *p,
 		mf_mark_configure(&p->mark, opt[TCA_MF_LIMIT], opt[TCA_MF_R],
 				  opt[TCA_MF_CUTOFF], opt[TCA_MF_EAGER]);
 		/* The bound speaks of one setting of these at a time. */
-		if (changed & (BIT(TCA_MF_LIMIT) | BIT(TCA_MF_ALPHA) | BIT(TCA_MF_R)))
-			mf_mark_restart_score(&p->mark);
+		if (changed & (BIT(TCA_MF_LIMIT) | BIT(TCA_MF_ALPHA) | BIT(TCA_MF_R)) ||
+		    !old[TCA_MF_TARGET] != !opt[TCA_MF_TARGET])
+			mf_mark_restart_score(&p->mark, h);
 	} else if (kind == MF_PGREEDY) {
 		mf_pg_configure(&p->pg, opt[TCA_MF_LIMIT], opt[TCA_MF_BETA], opt[TCA_MF_EAGER]);
-	} else if (changed & (BIT(TCA_MF_DRAIN) | BIT(TCA_MF_OVERHEAD))) {
+	} else if (changed & (BIT(TCA_MF_DRAIN) | sizes)) {
 		mf_plan_recost(&p->grq.plan, h, MF_BUDGET);
 	}
 }
@@ -83,18 +85,63 @@ static __always_inline bool mf_policy_arrive(enum mf_kind kind, union mf_policy 
 	return mf_grq_arrive(&p->grq, h, node, value, deadline, now);
 }
 
-/* In the next four the queue is not empty. */
-static __always_inline struct mf_node *mf_policy_take_head(enum mf_kind kind, union mf_policy *p)
+/* Drop an arrival that the policy never sees, though its rivals do. Returns false. */
+static __always_inline bool mf_policy_refuse(enum mf_kind kind, union mf_policy *p,
+					     struct mf_host *h, struct mf_node *node,
+					     u32 value, enum mf_cause cause)
 {
 	if (kind == MF_MARKFLUSH)
-		return mf_mark_take_head(&p->mark);
+		mf_score_arrive(&p->mark.score, &p->fill, mf_mark_is_expensive(&p->mark, value),
+				mf_host_size(h, node));
+	mf_host_drop(h, node, cause);
+	return false;
+}
+
+/* Whether an arrival must first be announced by mf_score_resume(). */
+static __always_inline bool mf_policy_outlasted(enum mf_kind kind, const union mf_policy *p)
+{
+	return kind == MF_MARKFLUSH && mf_score_outlasted(&p->mark.score, &p->fill);
+}
+
+/* From here to mf_policy_expire() the queue is not empty. A departure is a flush,
+ * a take and, if the packet is sent, a note of that. Between them they pass on
+ * whether markflush's head is expensive.
+ */
+static __always_inline bool mf_policy_flush(enum mf_kind kind, union mf_policy *p,
+					    struct mf_host *h)
+{
+	return kind == MF_MARKFLUSH && mf_mark_prepare(&p->mark, h);
+}
+
+static __always_inline struct mf_node *mf_policy_take(enum mf_kind kind, union mf_policy *p,
+						      bool expensive)
+{
+	if (kind == MF_MARKFLUSH)
+		return mf_mark_take(&p->mark, expensive);
 	return kind == MF_PGREEDY ? mf_pg_take_head(&p->pg) : mf_grq_take_head(&p->grq);
 }
 
-static __always_inline struct mf_node *mf_policy_depart(enum mf_kind kind, union mf_policy *p,
-							struct mf_host *h)
+static __always_inline struct mf_node *mf_policy_sent(enum mf_kind kind, union mf_policy *p,
+						      const struct mf_host *h,
+						      struct mf_node *node, bool expensive)
 {
-	return kind == MF_MARKFLUSH ? mf_mark_depart(&p->mark, h) : mf_policy_take_head(kind, p);
+	if (kind == MF_MARKFLUSH)
+		mf_score_send(&p->mark.score, expensive, mf_host_size(h, node));
+	return node;
+}
+
+static __always_inline struct mf_node *mf_policy_take_head(enum mf_kind kind, union mf_policy *p)
+{
+	return mf_policy_take(kind, p, kind == MF_MARKFLUSH && mf_mark_head_is_expensive(&p->mark));
+}
+
+/* A departure with nothing to flush, and no controller. */
+static __always_inline struct mf_node *mf_policy_send_head(enum mf_kind kind, union mf_policy *p,
+							   const struct mf_host *h)
+{
+	bool expensive = kind == MF_MARKFLUSH && mf_mark_head_is_expensive(&p->mark);
+
+	return mf_policy_sent(kind, p, h, mf_policy_take(kind, p, expensive), expensive);
 }
 
 /* Take the packet that the policy would miss least. */

@@ -64,6 +64,9 @@ enum mf_cause {
 	MF_OVER_THRESHOLD,
 	MF_POOL_FULL,
 	MF_OVER_MEMLIMIT,
+	/* the controller's two */
+	MF_SIGNALLED,
+	MF_REFUSED,
 	MF_CAUSES,
 	MF_ADMITTED = MF_CAUSES
 };

@@ -19,6 +19,9 @@ LIMITS = (256, 2560, 25600)
 PEERS = ("pfifo", "skbprio", "fq_codel", "cake")
 PORTS = (1, 16, 256, 4096)
 ROUND = 3000
+# Shapers that are never the bottleneck: the driver sets the pace.
+RATE = "rate 10tbit"
+TBF = f"tbf {RATE} burst 1g limit 1g"
 
 
 class Load(NamedTuple):
@@ -28,6 +31,11 @@ class Load(NamedTuple):
 
 def two_values() -> int:
     return 4 if random.randrange(3) == 0 else 1
+
+
+def two_dscps() -> int:
+    """AF41, and one that is worth as much as best effort."""
+    return 34 if two_values() == 4 else 2
 
 
 def many_values() -> int:
@@ -71,18 +79,22 @@ def hardest(kind: str, limit: int) -> tuple[str, Load]:
     return "", waves(values[:limit], limit)
 
 
-def play(load: Load, limit: int, dev: str = "d0", ports: int = 1) -> float:
+def play(load: Load, limit: int, dev: str = "d0", ports: int = 1,
+         ipv6: bool = False) -> float:
     stream = bytearray(load.lead_in + load.timed)
     return min(Driver(dev).play(stream, limit, len(load.lead_in) // steps.SIZE,
-                                ports)
+                                ports, ipv6=ipv6)
                for _ in range(1 if UNIT == "instructions" else 9))
 
 
-def cost(kind: str, limit: int, load: Load, options: str = "") -> float:
+def cost(kind: str, limit: int, load: Load, options: str = "",
+         parent: str = "", ipv6: bool = False) -> float:
     # cake has no packet limit; this much memory holds about as many.
     size = f"memlimit {limit * 768}" if kind == "cake" else f"limit {limit}"
-    net.tc(f"qdisc add dev d0 root {kind} {size} {options}")
-    found = play(load, limit)
+    place = "parent 1:1" if parent else "root"
+    net.tc(*([f"qdisc add dev d0 root handle 1: {parent}"] if parent else []),
+           f"qdisc add dev d0 {place} {kind} {size} {options}")
+    found = play(load, limit, ipv6=ipv6)
     net.tc("qdisc del dev d0 root")
     return found
 
@@ -119,13 +131,51 @@ def part_loads() -> None:
     show("At limit 256", {"no backlog": idle, "twice the rate": two,
                           "twice the rate, 63 values": many})
     for kind, column, name, peer, factor in (
-            ("markflush", two, "", "skbprio", 2),
             ("harmonic", two, "", "skbprio", 3),
             ("pgreedy", two, "", "fq_codel", 1),
             ("pgreedy", many, ", 63 values", "fq_codel", 2),
             ("grq", two, "", "fq_codel", 2)):
         target(f"{kind}{name} / {peer}",
                excess(column, kind) / excess(two, peer), factor)
+
+
+def part_lines() -> None:
+    """The lines that the manual recommends, each beside its nearest peer."""
+    def above(line: str, parent: str = "", ipv6: bool = False,
+              base: str = "") -> list[float]:
+        """Above a pfifo that stands under `base`."""
+        kind, _, options = line.partition(" ")
+        value = two_dscps if "dscp" in options else two_values
+        loads = [steady(value, per_slot, 256) for per_slot in (1, 2)]
+        return [cost(kind, 256, load, options, parent, ipv6)
+                - cost("pfifo", 256, load, "", base, ipv6) for load in loads]
+
+    peers = {"skbprio": above("skbprio"), "fq_codel": above("fq_codel"),
+             "skbprio, leaf": above("skbprio", TBF, base=TBF),
+             "tbf + fq_codel": above("fq_codel", TBF)}
+    dscp = "markflush key dscp"
+    # The driver sends a packet in under a microsecond, so the last two lines
+    # have times to match: with them, the controller and the deadline act.
+    rows = [
+        ("markflush", above("markflush"), "skbprio", 2.2),
+        (dscp, above(dscp), "skbprio", 2.5),
+        (f"{dscp}, IPv6", above(dscp, ipv6=True), "skbprio", 2.5),
+        (f"{dscp}, leaf", above(dscp, TBF, base=TBF), "skbprio, leaf", 2.5),
+        (f"{dscp}, leaf, IPv6", above(dscp, TBF, True, TBF), "skbprio, leaf",
+         2.5),
+        *((f"{dscp} rate R {words}", above(f"{dscp} {RATE} {words}"),
+           "tbf + fq_codel", most)
+          for words, most in (("delay 1s", 1.1), ("target 5ms", 1.25),
+                              ("target 10us interval 200us", 1.25))),
+        ("grq deadline 410us", above("grq deadline 410us"), "fq_codel", 3)]
+
+    report.table(f"At limit 256, in {UNIT} above pfifo:",
+                 ["line", "no backlog", "twice the rate"],
+                 ([name, *(f"{extra:+.0f}" for extra in found)]
+                  for name, found, *_ in [*peers.items(), *rows]))
+    for name, found, peer, most in rows:
+        target(f"{name} / {peer}",
+               max(a / b for a, b in zip(found, peers[peer])), most)
 
 
 def scaling_row(kind: str, options: Callable[[int], str],
@@ -201,8 +251,8 @@ def part_ports() -> None:
 
 def main() -> int:
     net.dummy("d0", "")
-    for part in sys.argv[2:] or ("loads", "limits", "hardest", "features",
-                                 "ports"):
+    for part in sys.argv[2:] or ("loads", "lines", "limits", "hardest",
+                                 "features", "ports"):
         globals()["part_" + part]()
     return report.status()
 

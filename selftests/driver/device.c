@@ -2,6 +2,7 @@
 /* The driver's device file, and what its two modes share. For test guests only. */
 #include <linux/etherdevice.h>
 #include <linux/ip.h>
+#include <linux/ipv6.h>
 #include <linux/miscdevice.h>
 #include <linux/module.h>
 #include <linux/nsproxy.h>
@@ -10,7 +11,7 @@
 
 #include "driver.h"
 
-#define HEADERS	(ETH_HLEN + sizeof(struct iphdr) + sizeof(struct udphdr))
+#define HEADERS	(ETH_HLEN + sizeof(struct ipv6hdr) + sizeof(struct udphdr))
 
 /* The root qdisc of a device that is down, with a reference; or NULL. */
 struct Qdisc *mf_driver_get(u32 ifindex)
@@ -40,28 +41,45 @@ void mf_driver_put(struct Qdisc *sch)
 	dev_put(dev);
 }
 
+static void put_ipv4(struct sk_buff *skb)
+{
+	ip_hdr(skb)->version = 4;
+	ip_hdr(skb)->ihl = sizeof(struct iphdr) / 4;
+	ip_hdr(skb)->protocol = IPPROTO_UDP;
+	skb_set_transport_header(skb, ETH_HLEN + sizeof(struct iphdr));
+	skb->protocol = htons(ETH_P_IP);
+}
+
+static void put_ipv6(struct sk_buff *skb)
+{
+	ipv6_hdr(skb)->version = 6;
+	ipv6_hdr(skb)->nexthdr = IPPROTO_UDP;
+	skb_set_transport_header(skb, ETH_HLEN + sizeof(struct ipv6hdr));
+	skb->protocol = htons(ETH_P_IPV6);
+}
+
 /* Only the headers are really there. */
-struct sk_buff *mf_driver_packet(struct net_device *dev, u32 len, u32 priority)
+struct sk_buff *mf_driver_packet(struct net_device *dev, u32 len, u32 priority, bool ipv6)
 {
 	struct sk_buff *skb = alloc_skb(HEADERS, GFP_KERNEL);
-	struct iphdr *ip;
 
 	if (!skb)
 		return NULL;
 	skb_put_zero(skb, HEADERS);
 	skb_reset_mac_header(skb);
 	skb_set_network_header(skb, ETH_HLEN);
-	skb_set_transport_header(skb, ETH_HLEN + sizeof(*ip));
-	eth_hdr(skb)->h_proto = htons(ETH_P_IP);
-	ip = ip_hdr(skb);
-	ip->version = 4;
-	ip->ihl = sizeof(*ip) / 4;
-	ip->protocol = IPPROTO_UDP;
+	if (ipv6)
+		put_ipv6(skb);
+	else
+		put_ipv4(skb);
+	eth_hdr(skb)->h_proto = skb->protocol;
 
 	skb->dev = dev;
-	skb->protocol = htons(ETH_P_IP);
 	skb->priority = priority;
 	qdisc_skb_cb(skb)->pkt_len = len;
+#ifdef HAVE_PKT_SEGS
+	qdisc_skb_cb(skb)->pkt_segs = 1;
+#endif
 	return skb;
 }
 

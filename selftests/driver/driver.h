@@ -40,14 +40,15 @@ struct mf_load {
 	__u32 first_ifindex;
 	__u32 ports;		/* devices with consecutive indexes */
 	__u32 packets;		/* more than the qdiscs can hold */
-	__u32 len;
+	__u16 len;
+	__u16 ipv6;		/* 1: in place of IPv4 */
 	__u64 ns;		/* out */
 	__u64 offered, sent;	/* out, in the timed part */
 };
 
 struct mf_load_step {
 	__u16 port;
-	__u16 priority;		/* 0: a dequeue */
+	__u16 priority;		/* and the DSCP, modulo 64; 0: a dequeue */
 	__u32 sent;		/* out: the step, from 1, that offered the packet; or 0 */
 };
 
@@ -59,7 +60,7 @@ struct mf_load_step {
 
 struct Qdisc *mf_driver_get(u32 ifindex);
 void mf_driver_put(struct Qdisc *sch);
-struct sk_buff *mf_driver_packet(struct net_device *dev, u32 len, u32 priority);
+struct sk_buff *mf_driver_packet(struct net_device *dev, u32 len, u32 priority, bool ipv6);
 
 int mf_driver_step(struct mf_step *step);
 int mf_driver_load(struct mf_load *load);

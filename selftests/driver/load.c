@@ -7,6 +7,7 @@
  */
 #include <linux/rtnetlink.h>
 #include <linux/vmalloc.h>
+#include <net/dsfield.h>
 
 #include "driver.h"
 
@@ -46,6 +47,10 @@ static int offer(struct rig *rig, struct Qdisc *sch, u32 priority, u32 id)
 	skb->priority = priority;
 	skb->tc_index = priority;	/* for gred */
 	skb->mark = id;
+	if (rig->load->ipv6)
+		ipv6_change_dsfield(ipv6_hdr(skb), 0, priority << 2);
+	else
+		ip_hdr(skb)->tos = priority << 2;
 	/* A flow per value, with the hash that a NIC or a socket would have left. */
 	skb_set_hash(skb, priority * 0x9e3779b9, PKT_HASH_TYPE_L4);
 
@@ -122,7 +127,8 @@ static int rig_up(struct rig *rig)
 			return -ENODEV;
 	}
 	for (u32 i = 0; i < load->packets; i++) {
-		rig->packets[i] = mf_driver_packet(qdisc_dev(rig->qdiscs[0]), load->len, 0);
+		rig->packets[i] = mf_driver_packet(qdisc_dev(rig->qdiscs[0]), load->len, 0,
+						   load->ipv6);
 		if (!rig->packets[i])
 			return -ENOMEM;
 	}

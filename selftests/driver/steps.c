@@ -49,7 +49,7 @@ static int take_step(struct Qdisc *sch, struct mf_step *step)
 	struct sk_buff *skb = NULL;
 
 	if (step->action == MF_ENQUEUE) {
-		skb = mf_driver_packet(qdisc_dev(sch), step->len, step->priority);
+		skb = mf_driver_packet(qdisc_dev(sch), step->len, step->priority, false);
 		if (!skb)
 			return -ENOMEM;
 		skb->mark = step->id;

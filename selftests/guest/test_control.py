@@ -25,10 +25,10 @@ def test_they_enter_a_queue_full_of_the_top_value(kind):
     for frame in CONTROL:
         assert queue.send(frame, TOP)
     queue.offer([TOP] * 30)
-    equal(queue.stats()["qlen"], 20)
+    equal(queue.stats()["qlen"], 20 + len(CONTROL))
     equal([s.frame for s in queue.release() if s.frame in CONTROL], CONTROL)
     stats = queue.stats()
-    equal(column(stats, "pushed_out"), {TOP: len(CONTROL)})
+    equal(column(stats, "pushed_out"), {})
     check_books(stats)
 
 
@@ -40,14 +40,15 @@ def test_other_icmp_and_forwarded_discovery_are_data():
 
 
 @cases(net.VALUED)
-def test_a_storm_of_them_takes_half_the_queue(kind):
+def test_a_storm_of_them_fills_its_places_and_is_then_cheap_data(kind):
     queue = Stalled(f"{kind} limit 20")
-    queue.offer([1] * 20)
+    queue.offer([2] * 15)
     for _ in range(100):
-        queue.send(ARP)
+        queue.send(ARP, TOP)
     stats = queue.stats()
     equal((column(stats, "backlog"), stats["control"]["backlog"]),
-          ({1: 10}, 10))
+          ({2: 15, 1: 5}, 64))
+    check_books(stats)
 
 
 @cases(["markflush delay 1us", "pgreedy delay 1us", "grq deadline 1us"])

@@ -13,16 +13,22 @@ from driver import Driver
 from stage import DEV, ROOT, Stalled, check_books, column
 from tap import cases, equal
 
-COUNTERS = ("offered", "sent") + net.DROPS + ("backlog",)
+# Without a target, the text leaves out the controller's columns.
+COUNTERS = ("offered", "sent", *net.DROPS[:5], "backlog")
+FIELDS = ("value", *COUNTERS)
 TRACING = pathlib.Path("/sys/kernel/tracing")
 
 
 def table(text):
-    """The rows in tc's text, in the form that its JSON has."""
+    """The numbers of each row in tc's text; a label may follow them."""
     lines = [line.split() for line in text.splitlines()]
-    assert ["value", *COUNTERS] in lines, text
-    return [dict(zip(("value",) + COUNTERS, map(int, line), strict=True))
+    assert list(FIELDS) in lines, text
+    return [dict(zip(FIELDS, map(int, line[:len(FIELDS)]), strict=True))
             for line in lines if line and line[0].isdigit()]
+
+
+def numbers(stats):
+    return [{key: row[key] for key in FIELDS} for row in stats["values"]]
 
 
 def classes():
@@ -31,7 +37,7 @@ def classes():
     equal([int(minor, 16) for minor in re.findall(r"class \w+ 1:(\w+)", text)],
           [row["value"] for row in rows])
     equal([int(n) for n in re.findall(r"dropped (\d+)", text)],
-          [sum(row[drop] for drop in net.DROPS) for row in rows])
+          [sum(row.get(drop, 0) for drop in net.DROPS) for row in rows])
     equal([int(n) for n in re.findall(r"backlog \w+ (\d+)p", text)],
           [row["backlog"] for row in rows])
     return sorted(rows, key=lambda row: row["value"])
@@ -79,8 +85,8 @@ def test_every_view_agrees_with_what_came_and_went(qdisc, causes):
     equal(column(stats, "offered"), collections.Counter(values))
     equal(column(stats, "sent"), sent)
     equal({drop for drop in net.DROPS if stats[drop]}, causes)
-    equal(table(net.run(f"tc -s qdisc show dev {DEV}")), stats["values"])
-    equal(classes(), stats["values"])
+    equal(table(net.run(f"tc -s qdisc show dev {DEV}")), numbers(stats))
+    equal(classes(), numbers(stats))
     equal(collections.Counter((d["cause"], int(d["value"])) for d in drops),
           {(cause, value): count for cause in causes
            for value, count in column(stats, cause).items()})
@@ -91,7 +97,8 @@ def test_every_view_agrees_with_what_came_and_went(qdisc, causes):
     equal((column(stats, "sent"), stats["qlen"]), (sent, 0))
 
 
-@cases([("markflush", 8, 8), ("pgreedy", 24, 64), ("grq", 24, 64)])
+@cases([("markflush", 8, 8), ("markflush value 63=9", 24, 64),
+        ("pgreedy", 24, 64), ("grq", 24, 64)])
 def test_many_values_share_a_row_and_still_add_up(kind, in_qdisc, in_classes):
     # Their low bits are alike, to try the hash.
     values = [128 * n + 1 for n in range(500)]
@@ -104,6 +111,21 @@ def test_many_values_share_a_row_and_still_add_up(kind, in_qdisc, in_classes):
     equal(stats["other"]["offered"], 2 * (len(values) - in_qdisc))
     equal([(row["value"], row["offered"]) for row in classes()],
           [(value, 2) for value in values[:in_classes]])
+
+
+def test_rows_grow_under_traffic_when_a_value_is_mapped():
+    driver = driven("markflush")
+    for value in range(1, 11):
+        driver.enqueue(value, value)
+    net.tc(f"qdisc change {ROOT} markflush value 20=30")
+    for value in range(1, 21):
+        driver.enqueue(10 + value, value)
+    equal(len(driver.drain()), 30)
+    stats = net.qdisc(DEV)
+    check_books(stats)
+    equal(column(stats, "sent"), {**dict.fromkeys([*range(9, 20), 30], 1),
+                                  **dict.fromkeys(range(1, 9), 2)})
+    equal(stats["other"]["sent"], 2)
 
 
 @cases(net.VALUED)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 SUCCESS, DROP, CONGESTED = 0, 1, 2
 
 _STEP = struct.Struct("5Ii2I2Q2I")
-_LOAD = struct.Struct("Q6I3Q")
+_LOAD = struct.Struct("Q5I2H3Q")
 _ENQUEUE, _DEQUEUE, _RESET = range(3)
 
 
@@ -59,7 +59,7 @@ class Driver:
         return list(iter(lambda: self.dequeue().id, 0))
 
     def play(self, steps: bytearray, held: int, warm_up: int = 0,
-             ports: int = 1, size: int = 400) -> float:
+             ports: int = 1, size: int = 400, ipv6: bool = False) -> float:
         """Run an array of struct mf_load_step, and fill in what was sent.
 
         The qdiscs hold `held` packets at most. Returns the nanoseconds for
@@ -68,5 +68,5 @@ class Driver:
         address = ctypes.addressof(ctypes.c_char.from_buffer(steps))
         *_, ns, offered, _ = _LOAD.unpack(_ioctl(2, _LOAD.pack(
             address, len(steps) // 8, warm_up, self._ifindex, ports,
-            3 * held + 1024, size, 0, 0, 0)))
+            3 * held + 1024, size, ipv6, 0, 0, 0)))
         return float(ns / offered)

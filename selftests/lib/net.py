@@ -14,7 +14,8 @@ if not os.environ.get("MF_GUEST"):
 
 VALUED = ("markflush", "pgreedy", "grq")
 KINDS = VALUED + ("harmonic",)
-DROPS = ("rejected", "pushed_out", "flushed", "expired", "purged")
+DROPS = ("rejected", "pushed_out", "flushed", "expired", "purged",
+         "signalled", "refused")
 
 _CLONE_NEWNET = 0x40000000
 _libc = ctypes.CDLL(None, use_errno=True)

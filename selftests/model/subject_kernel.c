@@ -178,7 +178,7 @@ struct report subject_report(void)
 {
 	static const char * const causes[MF_CAUSES] = {
 		"rejected", "pushed_out", "flushed", "expired", "purged", "filtered",
-		"over_threshold", "pool_full", "over_memlimit",
+		"over_threshold", "pool_full", "over_memlimit", "signalled", "refused",
 	};
 	struct report report = {};
 
