@@ -15,7 +15,7 @@ NEAR, FAR = "203.0.113.2", "203.0.113.1"
 
 @contextlib.contextmanager
 def _pppd(dev: str, peer: str, options: str) -> Iterator[Path]:
-    # Discovery would need a server, so both ends are told the session's number.
+    # Discovery would need a server, so both ends are given the session.
     with tempfile.NamedTemporaryFile() as log, subprocess.Popen(
             f"pppd plugin rp-pppoe.so nic-{dev} rp_pppoe_sess 1:{peer}"
             " nodetach noauth noipv6 noccp novj mtu 1492 mru 1492 debug"
