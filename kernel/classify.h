@@ -10,41 +10,36 @@
 #include "queue.h"
 
 struct mf_worth {
-	u32 value;
 	u32 key;
+	u32 value;	/* a filter's; 0: whatever the key is worth */
 	enum mf_lane_class lane;
 };
 
-static __always_inline u32 mf_key(const struct mf_queue *q, enum tc_mf_key source,
-				  const struct sk_buff *skb, u32 dsfield)
+static __always_inline u32 mf_fwmark_key(const struct mf_queue *q, const struct sk_buff *skb)
 {
-	u32 mask;
+	u32 mask = mf_opt(q, TCA_MF_MASK);
 
-	if (source == TC_MF_KEY_DSCP)
-		return dsfield >> 2;
-	if (source == TC_MF_KEY_PRIORITY)
-		return skb->priority;
-	mask = mf_opt(q, TCA_MF_MASK);
 	return (skb->mark & mask) >> __ffs(mask);
 }
 
 /* Most packets are bare IP, have their header at hand, and show by their hop
  * limit that they are not for the lane. Any other is for mf_read_frame().
  */
-static __always_inline bool mf_read_ip(const struct sk_buff *skb, u32 *dsfield)
+static __always_inline bool mf_read_ip(const struct sk_buff *skb, u32 *dscp)
 {
-	const u8 *header = skb_network_header(skb), *end = skb_tail_pointer(skb);
+	u32 start = skb->network_header, end = skb_tail_pointer(skb) - skb->head;
 
 	if (likely(skb->protocol == htons(ETH_P_IP))) {
-		if (header + sizeof(struct iphdr) > end || ip_hdr(skb)->ttl == MF_ON_LINK)
+		if (unlikely(start + (u32)sizeof(struct iphdr) > end ||
+			     ip_hdr(skb)->ttl == MF_ON_LINK))
 			return false;
-		*dsfield = ipv4_get_dsfield(ip_hdr(skb));
+		*dscp = ipv4_get_dsfield(ip_hdr(skb)) >> 2;
 		return true;
 	}
-	if (skb->protocol != htons(ETH_P_IPV6) || header + sizeof(struct ipv6hdr) > end ||
+	if (skb->protocol != htons(ETH_P_IPV6) || start + (u32)sizeof(struct ipv6hdr) > end ||
 	    ipv6_hdr(skb)->hop_limit == MF_ON_LINK)
 		return false;
-	*dsfield = ipv6_get_dsfield(ipv6_hdr(skb));
+	*dscp = ipv6_get_dsfield(ipv6_hdr(skb)) >> 2;
 	return true;
 }
 
@@ -54,22 +49,32 @@ s64 mf_txtime(const struct sk_buff *skb, u64 now, s64 otherwise);
 struct tcf_block *mf_filter_block(struct Qdisc *sch, unsigned long cl,
 				  struct netlink_ext_ack *extack);
 
-/* @value is a filter's, or 0. A filter's action may have rewritten the key. */
-static __always_inline struct mf_worth mf_classify(const struct mf_queue *q,
-						   const struct sk_buff *skb, u32 value)
+/* Returns false if a filter has done away with the packet, and then sets @code. */
+static __always_inline bool mf_classify(struct Qdisc *sch, struct sk_buff *skb,
+					struct sk_buff **to_free, struct mf_worth *worth, int *code)
 {
-	struct mf_worth worth = {};
-	u32 dsfield;
+	const struct mf_queue *q = qdisc_priv(sch);
 
-	if (unlikely(!mf_read_ip(skb, &dsfield))) {
+	*worth = (struct mf_worth){};
+	/* Filters go first, as their actions may rewrite the key. */
+	if (unlikely(rcu_access_pointer(q->filters))) {
+		int value = mf_filter(sch, skb, to_free);
+
+		*code = -value;
+		if (value < 0)
+			return false;
+		worth->value = value;
+	}
+	if (unlikely(!mf_read_ip(skb, &worth->key))) {
 		struct mf_frame frame = mf_read_frame(skb);
 
-		dsfield = frame.dsfield;
-		worth.lane = skb_is_gso(skb) ? MF_DATA : frame.lane;
+		worth->key = frame.dsfield >> 2;
+		worth->lane = skb_is_gso(skb) ? MF_DATA : frame.lane;
 	}
-	worth.key = mf_key(q, mf_opt(q, TCA_MF_KEY), skb, dsfield);
-	worth.value = value ?: mf_value_of(&q->books->cfg, worth.key);
-	return worth;
+	if (mf_opt(q, TCA_MF_KEY) != TC_MF_KEY_DSCP)
+		worth->key = mf_opt(q, TCA_MF_KEY) == TC_MF_KEY_FWMARK ? mf_fwmark_key(q, skb) :
+									    skb->priority;
+	return true;
 }
 
 /* For grq, on the monotonic clock. */

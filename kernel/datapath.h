@@ -27,76 +27,57 @@ static __always_inline bool mf_sample_due(const struct mf_row *row)
 }
 
 /* Whether every packet is timed, as it comes and as it goes. */
-static __always_inline bool mf_is_timed(const struct mf_queue *q)
+static __always_inline bool mf_is_timed(const struct mf_host *h)
 {
-	return MF_KIND == MF_GRQ || q->controlled || mf_opt(q, TCA_MF_DELAY);
-}
-
-/* The clock is read when first needed, and once a call. */
-static __always_inline u64 mf_now(struct mf_host *h)
-{
-	if (!h->now)
-		h->now = ktime_get_ns();
-	return h->now;
+	return MF_KIND == MF_GRQ || h->control || mf_opt(qdisc_priv(h->sch), TCA_MF_DELAY);
 }
 
 /* Through the controller and the policy. Returns whether @skb is still queued. */
-static __always_inline bool mf_offer(struct mf_host *h, struct sk_buff *skb, u32 row, u32 value,
-				     s64 deadline)
+static __always_inline bool mf_offer(struct mf_host *h, struct sk_buff *skb, size_t row,
+				     u32 value, s64 deadline)
 {
 	struct mf_queue *q = qdisc_priv(h->sch);
 
-	if (!h->short_way && mf_sample_due(&q->counts.rows[row]))
-		mf_now(h);
+	if (!h->short_way)
+		mf_policy_catch_up(MF_KIND, &q->policy, h);
 	q->memory += skb->truesize;
 	mf_count_in(h->sch, skb, row, value, h->now);
-	if (mf_host_control(h))
+	if (h->control)
 		mf_cb(skb)->tier = mf_tier_of(MF_KIND, value, mf_opt(q, TCA_MF_CUTOFF));
 	return mf_step_arrive(MF_KIND, &q->policy, h, mf_node(skb), value, deadline, (s64)h->now);
 }
 
-/* Catch up with the time since the last call. */
-static __always_inline void mf_catch_up(struct mf_host *h)
-{
-	struct mf_queue *q = qdisc_priv(h->sch);
-
-	if (mf_is_timed(q))
-		mf_now(h);
-	/* Behind a stalled link, stale packets must not keep fresh ones out. */
-	if (MF_KIND != MF_GRQ && mf_opt(q, TCA_MF_DELAY))
-		mf_policy_expire(MF_KIND, &q->policy, h, (s64)h->now, 0);
-	if (mf_policy_outlasted(MF_KIND, &q->policy))
-		mf_score_resume(&q->policy.mark.score, mf_shaper_take_idle(&q->shaper, mf_now(h)));
-}
-
-/* The short way finds a key's row, and its value, where this leaves it. */
-static __always_inline u32 mf_row_for(struct mf_queue *q, const struct mf_worth *worth, bool by_key)
+/* The short way finds a key's row, and in it the value, where this leaves it. */
+static __always_inline u32 mf_row_for(struct mf_queue *q, u32 key, u32 *value)
 {
 	u32 row;
 
-	if (!by_key || worth->key >= TC_MF_KEYS)
-		return mf_row_find(&q->counts, worth->value);
-	row = q->row_of_key[worth->key] ?: mf_row_find(&q->counts, worth->value);
-	q->row_of_key[worth->key] = row;
+	if (*value)
+		return mf_row_find(&q->counts, *value);
+	row = key < TC_MF_KEYS ? q->row_of_key[key] : 0;
+	if (likely(row >= MF_ROW_FIRST)) {
+		*value = q->counts.rows[row].value;
+		return row;
+	}
+	*value = mf_value_of(&q->books->cfg, key);
+	row = row ?: mf_row_find(&q->counts, *value);
+	if (key < TC_MF_KEYS)
+		q->row_of_key[key] = row;
 	return row;
 }
 
-/* Returns the pieces of @skb as a list. Where the device is ready for all of it,
- * splitting may only lose pieces to the limits, and then it stays whole. A piece
- * is taken to need a page.
+/* Where the device is ready for all of a GSO packet, splitting could only lose
+ * pieces to the limits. A piece is taken to need a page.
  */
-static __always_inline struct sk_buff *mf_split(struct Qdisc *sch, struct sk_buff *skb)
+static bool mf_should_split(struct Qdisc *sch, const struct sk_buff *skb)
 {
 	const struct mf_queue *q = qdisc_priv(sch);
 
-	skb_mark_not_on_list(skb);
-	if (likely(!skb_is_gso(skb)) || !mf_opt(q, TCA_MF_SPLIT_GSO))
-		return skb;
-	if (!mf_shaper_is_on(&q->shaper) && mf_link_is_ready(sch, skb) &&
-	    skb->truesize <= q->memlimit &&
-	    mf_gso_segments(skb) > min_t(u64, q->policy.fill.room, q->memlimit / SZ_4K))
-		return skb;
-	return mf_gso_split(sch, skb);
+	if (!mf_opt(q, TCA_MF_SPLIT_GSO))
+		return false;
+	return mf_shaper_is_on(&q->shaper) || !mf_link_is_ready(sch, skb) ||
+	       skb->truesize > q->memlimit ||
+	       mf_gso_segments(skb) <= min_t(u64, q->policy.fill.room, q->memlimit / SZ_4K);
 }
 
 /* Settle with the parents, and return the code. On success they will count one
@@ -113,84 +94,115 @@ static __always_inline int mf_settle(struct mf_host *h, bool kept, u32 len, u32 
 	return kept ? NET_XMIT_SUCCESS : NET_XMIT_DROP;
 }
 
-static noinline int mf_enqueue_long(struct sk_buff *skb, struct Qdisc *sch,
-				    struct sk_buff **to_free)
+/* Out of line, or every packet would pay for the registers that the loop needs. */
+static noinline int mf_offer_pieces(struct mf_host h, struct sk_buff *skb, u32 len, u32 row,
+				    u32 value, s64 deadline)
 {
-	struct mf_host h = { .sch = sch, .to_free = to_free };
-	u32 len = qdisc_pkt_len(skb), pieces = 0, bytes = 0, row;
-	struct mf_queue *q = qdisc_priv(sch);
-	struct mf_worth worth;
+	u32 pieces = 0, bytes = 0;
 	struct sk_buff *next;
-	int filtered = 0;
 	bool kept = false;
-	s64 deadline;
 
-	if (rcu_access_pointer(q->filters))
-		filtered = mf_filter(sch, skb, to_free);
-	if (filtered < 0)
-		return -filtered;
-	worth = mf_classify(q, skb, filtered);
-	if (unlikely(worth.lane)) {
-		if (mf_lane_arrive(sch, skb, worth.lane))
-			return mf_settle(&h, true, len, 1, qdisc_pkt_len(skb));
-		worth.value = 1;
-	}
-	row = mf_row_for(q, &worth, !filtered && !worth.lane);
-
-	mf_catch_up(&h);
-	deadline = MF_KIND == MF_GRQ ? mf_deadline(&h, skb, worth.key) : 0;
-	/* A hash from before encryption is kept, and the pieces inherit it. */
-	if (mf_host_control(&h))
-		skb_get_hash(skb);
-	for (skb = mf_split(sch, skb); skb; skb = next) {
+	for (skb = mf_gso_split(h.sch, skb); skb; skb = next) {
 		next = skb->next;
 		pieces++;
 		bytes += qdisc_pkt_len(skb);
-		kept |= mf_offer(&h, skb, row, worth.value, deadline);
+		kept |= mf_offer(&h, skb, row, value, deadline);
 	}
 	return mf_settle(&h, kept, len, pieces, bytes);
 }
 
-/* Returns the row of @skb if it may take the short way, and else 0. */
-static __always_inline u32 mf_short_row(struct Qdisc *sch, const struct sk_buff *skb, u32 *key)
+static noinline int mf_enqueue_long(struct sk_buff *skb, struct Qdisc *sch,
+				    struct sk_buff **to_free)
+{
+	struct mf_host h = mf_long_way(sch, to_free);
+	struct mf_queue *q = qdisc_priv(sch);
+	u32 len = qdisc_pkt_len(skb), bytes, row;
+	struct mf_worth worth;
+	s64 deadline;
+	int code;
+
+	if (unlikely(!mf_classify(sch, skb, to_free, &worth, &code)))
+		return code;
+	/* A filter's action may have changed it. */
+	bytes = qdisc_pkt_len(skb);
+	if (unlikely(worth.lane)) {
+		if (mf_lane_arrive(sch, skb, worth.lane))
+			return mf_settle(&h, true, len, 1, bytes);
+		worth.value = 1;
+	}
+	row = mf_row_for(q, worth.key, &worth.value);
+
+	if (mf_is_timed(&h) || mf_sample_due(&q->counts.rows[row]))
+		h.now = ktime_get_ns();
+	deadline = MF_KIND == MF_GRQ ? mf_deadline(&h, skb, worth.key) : 0;
+	/* Behind a stalled link, stale packets must not keep fresh ones out. */
+	if (MF_KIND != MF_GRQ && mf_opt(q, TCA_MF_DELAY))
+		mf_policy_expire(MF_KIND, &q->policy, &h, (s64)h.now, 0);
+	/* A hash from before encryption is kept, and the pieces inherit it. */
+	if (h.control)
+		skb_get_hash(skb);
+
+	if (unlikely(skb_is_gso(skb)) && mf_should_split(sch, skb))
+		return mf_offer_pieces(h, skb, len, row, worth.value, deadline);
+	return mf_settle(&h, mf_offer(&h, skb, row, worth.value, deadline), len, 1, bytes);
+}
+
+/* Returns whether the options, and all of @skb but its size, allow the short way. */
+static __always_inline bool mf_short_key(const struct mf_queue *q, const struct sk_buff *skb,
+					 u32 *key)
+{
+	u8 source = READ_ONCE(q->short_in);
+	u32 dscp;
+
+	if (source == TC_MF_KEY_DSCP)
+		return mf_read_ip(skb, key);
+	if (likely(source == TC_MF_KEY_PRIORITY))
+		*key = skb->priority;
+	else if (source == TC_MF_KEY_FWMARK)
+		*key = mf_fwmark_key(q, skb);
+	else
+		return false;
+	return *key < TC_MF_KEYS && mf_read_ip(skb, &dscp);
+}
+
+static __always_inline bool mf_is_routine(struct Qdisc *sch, const struct sk_buff *skb, size_t row)
 {
 	const struct mf_queue *q = qdisc_priv(sch);
-	u32 source = READ_ONCE(q->short_in), dsfield;
 
-	if (unlikely(trace_markflush_drop_enabled() || skb_is_gso(skb) ||
-		     !mf_read_ip(skb, &dsfield)))
-		return 0;
-	if (unlikely(source == MF_NO_SHORT_IN))
-		return 0;
-	*key = mf_key(q, source, skb, dsfield);
-	if (unlikely(*key >= TC_MF_KEYS || mf_backlog_too_large(sch->qstats.backlog) ||
-		     mf_policy_outlasted(MF_KIND, &q->policy) ||
-		     q->memory + skb->truesize > q->memlimit))
-		return 0;
-	return q->row_of_key[*key];
+	return !mf_sample_due(&q->counts.rows[row]) && !mf_policy_is_behind(MF_KIND, &q->policy) &&
+	       !mf_backlog_too_large(sch->qstats.backlog) &&
+	       q->memory + skb->truesize <= q->memlimit;
 }
 
 static int mf_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free)
 {
 	struct mf_host h = { .sch = sch, .to_free = to_free, .short_way = true };
 	struct mf_queue *q = qdisc_priv(sch);
-	u32 key, value, row = mf_short_row(sch, skb, &key);
+	u32 key, value;
+	size_t row;
 	s64 deadline = 0;
 
-	if (unlikely(!row || mf_sample_due(&q->counts.rows[row])))
+	if (unlikely(trace_markflush_drop_enabled() || !mf_short_key(q, skb, &key) ||
+		     skb_is_gso(skb)))
 		return mf_enqueue_long(skb, sch, to_free);
-	value = q->counts.rows[row].value;
-	if (unlikely(!value))
+	row = q->row_of_key[key];
+	if (likely(row >= MF_ROW_FIRST))
+		value = q->counts.rows[row].value;
+	else if (row == MF_ROW_OTHER)
 		value = mf_value_of(&q->books->cfg, key);
+	else
+		return mf_enqueue_long(skb, sch, to_free);
+	if (unlikely(!mf_is_routine(sch, skb, row)))
+		return mf_enqueue_long(skb, sch, to_free);
+
 	if (MF_KIND == MF_GRQ) {
 		h.now = ktime_get_ns();
 		deadline = mf_deadline(&h, skb, key);
 	}
-
 	if (!mf_offer(&h, skb, row, value, deadline))
 		return mf_settle(&h, false, qdisc_pkt_len(skb), 1, qdisc_pkt_len(skb));
 	if (h.packets && mf_has_parent(sch))
-		return mf_settle_swap(sch, (int)h.packets, (int)h.bytes);
+		return mf_settle_swap((int)h.packets, sch, (int)h.bytes);
 	return NET_XMIT_SUCCESS;
 }
 
@@ -237,6 +249,15 @@ static __always_inline void mf_finish_drops(struct mf_host *h)
 	mf_free_drops(h->sch, *h->to_free);
 }
 
+/* Out of line, so that the short way calls nothing and saves no registers. */
+static noinline struct sk_buff *mf_time_sample(struct Qdisc *sch, struct sk_buff *skb)
+{
+	struct mf_queue *q = qdisc_priv(sch);
+
+	mf_delays_add(&q->counts.delays, ktime_get_ns() - mf_cb(skb)->arrival);
+	return skb;
+}
+
 static __always_inline struct sk_buff *mf_hand_over(struct mf_host *h, struct sk_buff *skb)
 {
 	struct mf_queue *q = qdisc_priv(h->sch);
@@ -246,22 +267,25 @@ static __always_inline struct sk_buff *mf_hand_over(struct mf_host *h, struct sk
 	mf_row_of(q, skb)->sent++;
 	mf_count_out(h->sch, skb);
 	qdisc_bstats_update(h->sch, skb);
-	if ((MF_KIND == MF_GRQ || !h->short_way) && mf_cb(skb)->arrival)
-		mf_delays_add(&q->counts.delays, mf_now(h) - mf_cb(skb)->arrival);
+	if (likely(!mf_cb(skb)->arrival))
+		return skb;
+	if (!h->now)
+		return mf_time_sample(h->sch, skb);
+	mf_delays_add(&q->counts.delays, h->now - mf_cb(skb)->arrival);
 	return skb;
 }
 
 static noinline struct sk_buff *mf_dequeue_long(struct Qdisc *sch, u64 now)
 {
 	struct sk_buff *skb, *dropped = NULL;
-	struct mf_host h = { .sch = sch, .to_free = &dropped, .now = now };
+	struct mf_host h = mf_long_way(sch, &dropped);
 	struct mf_queue *q = qdisc_priv(sch);
 	bool shaped = mf_shaper_is_on(&q->shaper);
 
 	if (!q->policy.fill.len && !mf_lane_len(&q->lane))
 		return NULL;
-	if (shaped || mf_is_timed(q))
-		mf_now(&h);
+	if (shaped || mf_is_timed(&h))
+		h.now = now ?: ktime_get_ns();
 	if (shaped && !mf_shaper_ready(&q->shaper, h.now))
 		return NULL;
 
@@ -279,17 +303,19 @@ static noinline struct sk_buff *mf_dequeue_long(struct Qdisc *sch, u64 now)
 	return skb;
 }
 
-/* Whether the head can leave as it is: none is late, flushed or timed. */
-static __always_inline bool mf_head_is_plain(struct mf_host *h)
+/* The rest of markflush's short way, when it marks or flushes. */
+static noinline struct sk_buff *mf_dequeue_flushing(struct Qdisc *sch)
 {
-	struct mf_queue *q = qdisc_priv(h->sch);
+	struct sk_buff *skb, *dropped = NULL;
+	struct mf_host h = { .sch = sch, .to_free = &dropped, .short_way = true };
+	struct mf_queue *q = qdisc_priv(sch);
 
-	if (MF_KIND == MF_GRQ)
-		return !mf_grq_head_is_late(&q->policy.grq, (s64)mf_now(h));
-	if (MF_KIND == MF_PGREEDY)
-		return !mf_cb(mf_skb(mf_pg_head(&q->policy.pg)))->arrival;
-	return mf_mark_is_calm(&q->policy.mark) &&
-	       !mf_cb(mf_skb(mf_mark_head(&q->policy.mark)))->arrival;
+	if (trace_markflush_drop_enabled())
+		return mf_dequeue_long(sch, 0);
+	skb = mf_skb(mf_step_depart(MF_KIND, &q->policy, &h, 0));
+	q->memory -= skb->truesize;
+	mf_finish_drops(&h);
+	return mf_hand_over(&h, skb);
 }
 
 static struct sk_buff *mf_dequeue(struct Qdisc *sch)
@@ -302,7 +328,9 @@ static struct sk_buff *mf_dequeue(struct Qdisc *sch)
 		return mf_dequeue_long(sch, 0);
 	if (!q->policy.fill.len)
 		return NULL;
-	if (unlikely(!mf_head_is_plain(&h)))
+	if (MF_KIND == MF_MARKFLUSH && unlikely(!mf_mark_is_calm(&q->policy.mark)))
+		return mf_dequeue_flushing(sch);
+	if (MF_KIND == MF_GRQ && unlikely(mf_grq_head_is_late(&q->policy.grq, (s64)mf_now(&h))))
 		return mf_dequeue_long(sch, h.now);
 
 	skb = mf_skb(mf_policy_send_head(MF_KIND, &q->policy, &h));

@@ -79,16 +79,27 @@ u32 mf_gso_segments(const struct sk_buff *skb)
 	return DIV_ROUND_UP(total, mf_gso_payload(skb, total));
 }
 
-u32 mf_gso_size(const struct Qdisc *sch, const struct sk_buff *skb, struct mf_framing framing)
+u32 mf_gso_size(const struct Qdisc *sch, const struct sk_buff *skb,
+		const struct mf_framing *framing)
 {
 	u32 headers = mf_gso_headers(skb), total = skb->len - headers;
 	u32 payload = mf_gso_payload(skb, total), rest = total % payload;
-	u64 size = mf_wire_size(&framing, mf_stab_len(sch, headers + payload));
+	u64 size = mf_wire_size(framing, mf_stab_len(sch, headers + payload));
 
 	size *= total / payload;
 	if (rest)
-		size += mf_wire_size(&framing, mf_stab_len(sch, headers + rest));
+		size += mf_wire_size(framing, mf_stab_len(sch, headers + rest));
 	return min_t(u64, size, S32_MAX);
+}
+
+/* The bytes that @skb takes on a line that is framed as the options @opt say. */
+u32 mf_line_size(const struct Qdisc *sch, const struct sk_buff *skb, const u64 *opt)
+{
+	struct mf_framing framing = mf_framing_of(opt);
+
+	if (skb_is_gso(skb))
+		return mf_gso_size(sch, skb, &framing);
+	return mf_wire_size(&framing, qdisc_pkt_len(skb));
 }
 
 /* Returns the pieces of @skb as a list. One that cannot be split stays whole. */
@@ -96,6 +107,7 @@ struct sk_buff *mf_gso_split(const struct Qdisc *sch, struct sk_buff *skb)
 {
 	struct sk_buff *pieces, *piece;
 
+	skb_mark_not_on_list(skb);
 	if (mf_gso_segments(skb) > MF_MAX_SEGMENTS)
 		return skb;
 	pieces = skb_gso_segment(skb, netif_skb_features(skb) & ~NETIF_F_GSO_MASK);

@@ -73,6 +73,13 @@ static __always_inline struct sk_buff *harmonic_take(struct Qdisc *sch)
 	return skb;
 }
 
+static u32 harmonic_size(const struct Qdisc *sch, const struct sk_buff *skb)
+{
+	static const struct mf_framing unframed;
+
+	return skb_is_gso(skb) ? mf_gso_size(sch, skb, &unframed) : qdisc_pkt_len(skb);
+}
+
 /* The head stays in place, and so in the pool's count. */
 static struct sk_buff *harmonic_peek(struct Qdisc *sch)
 {
@@ -103,7 +110,7 @@ static struct sk_buff *harmonic_dequeue(struct Qdisc *sch)
 	spin_unlock(&port->pool->lock);
 
 	if (unlikely(now))
-		mf_shaper_charge(&port->shaper, mf_line_size(sch, skb, (struct mf_framing){}), now);
+		mf_shaper_charge(&port->shaper, harmonic_size(sch, skb), now);
 	qdisc_bstats_update(sch, skb);
 	return skb;
 }

@@ -41,7 +41,6 @@ struct mf_queue {
 	u64 memory, memlimit;		/* of the policy's packets */
 	u8 short_in;			/* the key; see datapath.h */
 	bool short_out;
-	bool controlled;		/* there is a target */
 	bool framed;			/* the line adds to a packet's length */
 	enum mf_kind kind;
 	union mf_policy policy;
@@ -51,6 +50,7 @@ struct mf_queue {
 	struct mf_lane lane;
 	struct mf_shaper shaper;
 	struct mf_target *target;
+	struct mf_control *control;	/* that of @target, while it is in use */
 	u64 delay_since;
 	struct tcf_proto __rcu *filters;
 	struct tcf_block *block;
@@ -70,14 +70,30 @@ struct mf_cb {
 struct mf_host {
 	struct Qdisc *sch;
 	struct sk_buff **to_free;
-	u64 now;		/* 0: the clock was not read */
-	u32 packets, bytes;	/* dropped so far */
-	bool short_way;		/* a constant, which removes the code that it rules out */
+	struct mf_control *control;	/* NULL without a target */
+	u64 now;			/* 0: the clock was not read */
+	u32 packets, bytes;		/* dropped so far */
+	bool short_way;			/* a constant: what it rules out is compiled out */
 };
 
 static __always_inline u64 mf_opt(const struct mf_queue *q, u32 attr)
 {
 	return q->books->cfg.opt[attr];
+}
+
+static __always_inline struct mf_host mf_long_way(struct Qdisc *sch, struct sk_buff **to_free)
+{
+	const struct mf_queue *q = qdisc_priv(sch);
+
+	return (struct mf_host){ .sch = sch, .to_free = to_free, .control = q->control };
+}
+
+/* The clock is read when first needed, and once a call. */
+static __always_inline u64 mf_now(struct mf_host *h)
+{
+	if (!h->now)
+		h->now = ktime_get_ns();
+	return h->now;
 }
 
 static __always_inline struct mf_cb *mf_cb(const struct sk_buff *skb)
@@ -117,11 +133,11 @@ static __always_inline u32 mf_size(struct Qdisc *sch, const struct sk_buff *skb)
 
 	if (likely(!q->framed && !skb_is_gso(skb)))
 		return qdisc_pkt_len(skb);
-	return mf_line_size(sch, skb, mf_framing_of(q->books->cfg.opt));
+	return mf_line_size(sch, skb, q->books->cfg.opt);
 }
 
 /* From here on @skb counts as queued, until mf_count_out(). */
-static __always_inline void mf_count_in(struct Qdisc *sch, struct sk_buff *skb, u32 row,
+static __always_inline void mf_count_in(struct Qdisc *sch, struct sk_buff *skb, size_t row,
 					u32 value, u64 arrival)
 {
 	struct mf_queue *q = qdisc_priv(sch);
@@ -148,22 +164,19 @@ static __always_inline u64 *mf_host_tag(struct mf_node *node)
 
 static __always_inline struct mf_control *mf_host_control(const struct mf_host *h)
 {
-	const struct mf_queue *q = qdisc_priv(h->sch);
-
-	return !h->short_way && q->controlled ? &q->target->control : NULL;
+	return h->control;
 }
 
 static __always_inline bool mf_host_describe(const struct mf_host *h, struct mf_node *node,
 					     struct mf_controlled *p)
 {
-	const struct mf_queue *q = qdisc_priv(h->sch);
 	const struct sk_buff *skb = mf_skb(node);
 
 	p->arrival = mf_cb(skb)->arrival;
 	p->len = qdisc_pkt_len(skb);
 	p->tier = mf_cb(skb)->tier;
 	p->flow = skb->hash;
-	return p->arrival >= q->target->since;
+	return p->arrival >= container_of(h->control, struct mf_target, control)->since;
 }
 
 bool mf_set_ce(struct sk_buff *skb);
@@ -245,6 +258,13 @@ static __always_inline bool mf_host_overdue(const struct mf_host *h, struct mf_n
 static __always_inline u32 mf_host_size(const struct mf_host *h, struct mf_node *node)
 {
 	return h->short_way ? qdisc_pkt_len(mf_skb(node)) : mf_size(h->sch, mf_skb(node));
+}
+
+static __always_inline u64 mf_host_idle(struct mf_host *h)
+{
+	struct mf_queue *q = qdisc_priv(h->sch);
+
+	return mf_shaper_is_on(&q->shaper) ? mf_shaper_take_idle(&q->shaper, mf_now(h)) : U64_MAX;
 }
 
 static __always_inline u64 mf_host_cost(const struct mf_host *h, struct mf_node *node)

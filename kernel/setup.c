@@ -70,7 +70,7 @@ fail:
 /* What the short way leaves out. datapath.h tests the rest for each packet. */
 static bool mf_needs_long_way(const struct mf_queue *q)
 {
-	return mf_opt(q, TCA_MF_DELAY) || q->controlled || q->framed;
+	return mf_opt(q, TCA_MF_DELAY) || q->control || q->framed;
 }
 
 /* Under RTNL. A filter comes without the root lock. */
@@ -85,7 +85,6 @@ void mf_choose_way_in(struct mf_queue *q)
 void mf_choose_way_out(struct mf_queue *q)
 {
 	q->short_out = !mf_needs_long_way(q) && !mf_shaper_is_on(&q->shaper) &&
-		       !(q->kind == MF_MARKFLUSH && q->policy.mark.eager) &&
 		       mf_lane_is_idle(&q->lane);
 }
 
@@ -130,13 +129,13 @@ static void mf_take_growth(struct mf_queue *q, const struct mf_growth *g)
 /* A new target starts afresh, and lets what is queued already pass. */
 static void mf_set_target(struct mf_queue *q, const u64 *opt, const struct mf_link *link, u64 now)
 {
-	if (opt[TCA_MF_TARGET] && !q->controlled) {
+	if (opt[TCA_MF_TARGET] && !q->control) {
 		memset(&q->target->control, 0, sizeof(q->target->control));
 		q->target->since = now + 1;
 	}
-	q->controlled = opt[TCA_MF_TARGET];
-	if (q->controlled)
-		mf_control_configure(&q->target->control, opt, link, now);
+	q->control = opt[TCA_MF_TARGET] ? &q->target->control : NULL;
+	if (q->control)
+		mf_control_configure(q->control, opt, link, now);
 }
 
 static void mf_commit(struct mf_host *h, struct mf_proposal *p, const struct mf_link *link)
@@ -175,7 +174,7 @@ static void mf_apply(struct Qdisc *sch, struct mf_proposal *p, const struct mf_g
 
 	do {
 		struct sk_buff *dropped = NULL;
-		struct mf_host h = { .sch = sch, .to_free = &dropped };
+		struct mf_host h = mf_long_way(sch, &dropped);
 
 		sch_tree_lock(sch);
 		done = mf_shrink(&h, p->cfg.opt);
@@ -242,8 +241,8 @@ void mf_queue_reset(struct Qdisc *sch)
 	mf_lane_purge(&q->lane);
 	mf_count_purge(sch);
 	q->memory = 0;
-	if (q->target)
-		mf_control_reset(&q->target->control);
+	if (q->control)
+		mf_control_reset(q->control);
 	mf_shaper_reset(&q->shaper);
 	mf_choose_way_out(q);
 }

@@ -63,15 +63,11 @@ void mf_shaper_wait(struct mf_shaper *s)
 	qdisc_watchdog_schedule_ns(&s->watchdog, s->next);
 }
 
-/* The bytes for which the link has had time since it last sent or was asked.
- * U64_MAX if that is unknown.
- */
+/* The bytes for which the link has had time since it last sent or was asked. */
 u64 mf_shaper_take_idle(struct mf_shaper *s, u64 now)
 {
 	u64 idle, nanobytes;
 
-	if (!mf_shaper_is_on(s))
-		return U64_MAX;
 	if (now <= s->next)
 		return 0;
 	idle = now - s->next;

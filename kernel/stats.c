@@ -77,7 +77,7 @@ static int mf_put_score(struct sk_buff *skb, const struct mf_queue *q)
 	if (q->kind != MF_MARKFLUSH)
 		return 0;
 	mf_mark_read_score(&q->policy.mark, &st);
-	if (q->controlled)
+	if (q->control)
 		st.flags |= TC_MF_SCORE_TARGET;
 	return nla_put(skb, TCA_MF_STATS_SCORE, sizeof(st), &st);
 }
@@ -86,10 +86,9 @@ static int mf_put_target(struct sk_buff *skb, struct mf_queue *q)
 {
 	struct tc_mf_target_stats st;
 
-	if (!q->controlled)
+	if (!q->control)
 		return 0;
-	mf_control_read(&q->target->control, q->kind, mf_opt(q, TCA_MF_CUTOFF), ktime_get_ns(),
-			&st);
+	mf_control_read(q->control, q->kind, mf_opt(q, TCA_MF_CUTOFF), ktime_get_ns(), &st);
 	return nla_put(skb, TCA_MF_STATS_TARGET, sizeof(st), &st);
 }
 

@@ -56,7 +56,7 @@ void mf_tell_parents(struct Qdisc *sch, int packets, int bytes, int drops)
 }
 
 /* The same, for a leaf that has kept an arrival at the cost of other packets. */
-int mf_settle_swap(struct Qdisc *sch, int packets, int bytes)
+int mf_settle_swap(int packets, struct Qdisc *sch, int bytes)
 {
 	mf_correct(mf_find_parent(sch), packets, bytes, packets);
 	return NET_XMIT_SUCCESS;

@@ -28,7 +28,7 @@ static inline const struct Qdisc *mf_root(const struct Qdisc *sch)
 }
 
 void mf_tell_parents(struct Qdisc *sch, int packets, int bytes, int drops);
-int mf_settle_swap(struct Qdisc *sch, int packets, int bytes);
+int mf_settle_swap(int packets, struct Qdisc *sch, int bytes);
 bool mf_link_is_ready(const struct Qdisc *sch, const struct sk_buff *skb);
 bool mf_is_under(const struct Qdisc *sch, const char *kind);
 bool mf_is_replaced_by(const struct Qdisc *sch, const struct Qdisc *new);

@@ -95,6 +95,12 @@ static __always_inline u32 mf_host_size(const struct mf_host *h, struct mf_node 
 	return mf_wire_size(&framing, packet_of(node)->len);
 }
 
+/* The caller keeps the link. */
+static __always_inline u64 mf_host_idle(struct mf_host *h)
+{
+	return U64_MAX;
+}
+
 static __always_inline u64 mf_host_cost(const struct mf_host *h, struct mf_node *node)
 {
 	return mf_host_size(h, node) * NSEC_PER_SEC / h->sim->cfg.opt[TCA_MF_DRAIN];
@@ -279,9 +285,7 @@ bool mf_sim_enqueue(struct mf_sim *sim, struct mf_packet *packet, s64 now)
 
 	if (sim->cfg.opt[TCA_MF_DELAY])
 		mf_policy_expire(sim->kind, &sim->policy, &h, now, 0);
-	/* The caller keeps the link, so its pace is unknown here. */
-	if (mf_policy_outlasted(sim->kind, &sim->policy))
-		mf_score_resume(&sim->policy.mark.score, U64_MAX);
+	mf_policy_catch_up(sim->kind, &sim->policy, &h);
 	packet->tier = mf_tier_of(sim->kind, packet->value, sim->cfg.opt[TCA_MF_CUTOFF]);
 	packet->targets = sim->targets;
 	return mf_step_arrive(sim->kind, &sim->policy, &h, &packet->node, packet->value,

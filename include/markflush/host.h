@@ -40,9 +40,15 @@ static __always_inline bool mf_host_overdue(const struct mf_host *h, struct mf_n
 /* The bytes that the packet takes on the line. */
 static __always_inline u32 mf_host_size(const struct mf_host *h, struct mf_node *node);
 
+/* The bytes for which the link has had time since it last sent or was asked;
+ * U64_MAX if the host cannot tell.
+ */
+static __always_inline u64 mf_host_idle(struct mf_host *h);
+
 /* The nanoseconds that the packet takes at grq's drain rate. */
 static __always_inline u64 mf_host_cost(const struct mf_host *h, struct mf_node *node);
 
+/* The length is never above the room, so after one victim only memory can be short. */
 static __always_inline bool mf_no_room(const struct mf_fill *fill, const struct mf_host *h)
 {
 	return fill->len >= fill->room || mf_host_overdrawn(h);

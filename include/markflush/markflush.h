@@ -40,12 +40,12 @@ struct mf_marks {
 struct mf_mark {
 	struct mf_fill fill;
 	u32 flush_from;		/* the fewest expensive packets that meet (2) */
-	u16 cutoff;
-	bool eager;
+	u32 cutoff;
 	struct mf_node cheap, expensive;
 	u64 cheap_in, cheap_out;
 	u64 expensive_in, expensive_out;
 	u64 r;
+	bool eager;
 	struct mf_score score;
 	struct mf_marks marks;
 };
@@ -166,6 +166,22 @@ static __always_inline struct mf_node *mf_mark_take(struct mf_mark *q, bool expe
 	return expensive ? mf_mark_pop_expensive(q) : mf_mark_pop_cheap(q);
 }
 
+/* After anything that may have left the queue empty. */
+static __always_inline void mf_mark_note_empty(struct mf_mark *q)
+{
+	if (!q->fill.len)
+		mf_score_emptied(&q->score);
+}
+
+/* Take a packet that will not be sent. */
+static __always_inline struct mf_node *mf_mark_discard(struct mf_mark *q, bool expensive)
+{
+	struct mf_node *node = mf_mark_take(q, expensive);
+
+	mf_mark_note_empty(q);
+	return node;
+}
+
 /* The head stands in for the sizes of all that is queued. */
 static inline void mf_mark_restart_score(struct mf_mark *q, const struct mf_host *h)
 {
@@ -181,7 +197,7 @@ static inline struct mf_node *mf_mark_evict(struct mf_mark *q)
 	struct mf_node *node = q->expensive.prev;
 
 	if (q->cheap.next || node == q->expensive.next)
-		return mf_mark_take(q, !q->cheap.next);
+		return mf_mark_discard(q, !q->cheap.next);
 
 	q->expensive.prev = node->prev;
 	node->prev->next = NULL;
@@ -200,8 +216,9 @@ static __always_inline bool mf_mark_admit(struct mf_mark *q, struct mf_host *h,
 					  struct mf_node *node, bool expensive)
 {
 	mf_score_arrive(&q->score, &q->fill, expensive, mf_host_size(h, node));
-	while (mf_no_room(&q->fill, h)) {
+	for (bool full = mf_no_room(&q->fill, h); full; full = mf_host_overdrawn(h)) {
 		if (!q->cheap.next) {
+			mf_mark_note_empty(q);
 			mf_host_drop(h, node, MF_REJECTED);
 			return false;
 		}
@@ -237,10 +254,10 @@ static __always_inline bool mf_mark_due(struct mf_mark *q)
 	       (q->eager && !(*mf_host_tag(q->cheap.next) & MF_LACK_MASK));
 }
 
-/* Whether a lazy queue's next departure does nothing but take the head. */
+/* Whether the next departure does nothing but take the head. */
 static __always_inline bool mf_mark_is_calm(struct mf_mark *q)
 {
-	return mf_mark_head_is_expensive(q) || mf_mark_expensive(q) < q->flush_from;
+	return !q->eager && (mf_mark_head_is_expensive(q) || !mf_mark_due(q));
 }
 
 /* Drop every cheap packet ahead of the head's marker, which (1) promises. The
@@ -290,10 +307,10 @@ static inline void mf_mark_purge(struct mf_mark *q, struct mf_host *h)
 /* Fills in all but alpha, of which the policy knows nothing. */
 static inline void mf_mark_read_score(const struct mf_mark *q, struct tc_mf_score_stats *out)
 {
-	mf_score_read(&q->score, out);
 	out->r = q->r;
 	out->queued.expensive = mf_mark_expensive(q);
 	out->queued.cheap = q->fill.len - out->queued.expensive;
+	mf_score_read(&q->score, out);
 }
 
 #endif

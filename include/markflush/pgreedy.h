@@ -23,7 +23,10 @@
 #define MF_VALUE_BITS	16
 
 struct mf_branch {
-	u64 oldest;			/* a stamp */
+	union {
+		u64 oldest;		/* a stamp */
+		struct mf_branch *up;	/* only inside mf_pg_take() */
+	};
 	union {
 		struct mf_fork *fork;
 		struct mf_node *newest;
@@ -172,36 +175,43 @@ static __always_inline void mf_pg_append(struct mf_pg *q, struct mf_node *node, 
 	*leaf = (struct mf_branch){ .oldest = stamp, .newest = node };
 }
 
-/* Take the oldest packet of @value, of which there is one. */
+/* Take the oldest packet of @value, of which there is one. The stamps on the way
+ * down must be worked out anew, so until then they make room for the way back.
+ */
 static __always_inline struct mf_node *mf_pg_take(struct mf_pg *q, u32 value)
 {
-	struct mf_branch *path[MF_VALUE_BITS] MF_SCRATCH, **up = path, *b = &q->root;
-	struct mf_node *node;
+	struct mf_branch *up = NULL, *b = &q->root;
+	struct mf_node *node, *before, *after;
 
 	while (b->bit) {
-		*up++ = b;
+		b->up = up;
+		up = b;
 		b = mf_branch_step(b, value);
 	}
 
 	q->fill.len--;
 	node = mf_leaf_oldest(b);
+	before = node->prev;
+	after = node->next;
 	if (node != b->newest) {
-		b->newest->prev = node->next;
-		b->oldest = *mf_host_tag(node->next);
-	} else if (up != path) {
-		struct mf_branch *parent = *--up;
+		b->newest->prev = after;
+		b->oldest = *mf_host_tag(after);
+	} else if (up) {
+		struct mf_branch *parent = up;
 		struct mf_fork *fork = parent->fork;
 
+		up = parent->up;
 		*parent = b == &fork->low ? fork->high : fork->low;
 		mf_spares_put(&q->spares, fork);
 	} else {
 		q->root.oldest = MF_MAX_VALUE;
 	}
-	node->prev->next = node->next;
-	node->next->prev = node->prev;
+	before->next = after;
+	after->prev = before;
 
-	while (up != path) {
-		b = *--up;
+	while (up) {
+		b = up;
+		up = b->up;
 		b->oldest = mf_stamp_older(b->fork->low.oldest, b->fork->high.oldest);
 	}
 	return node;
@@ -233,7 +243,7 @@ static __always_inline bool mf_pg_arrive(struct mf_pg *q, struct mf_host *h,
 			mf_host_drop(h, mf_pg_take(q, victim), MF_FLUSHED);
 	}
 
-	while (mf_no_room(&q->fill, h)) {
+	for (bool full = mf_no_room(&q->fill, h); full; full = mf_host_overdrawn(h)) {
 		u32 cheapest = mf_pg_cheapest(q);
 
 		if (cheapest >= value) {

@@ -90,17 +90,26 @@ static __always_inline bool mf_policy_refuse(enum mf_kind kind, union mf_policy 
 					     struct mf_host *h, struct mf_node *node,
 					     u32 value, enum mf_cause cause)
 {
-	if (kind == MF_MARKFLUSH)
+	if (kind == MF_MARKFLUSH) {
 		mf_score_arrive(&p->mark.score, &p->fill, mf_mark_is_expensive(&p->mark, value),
 				mf_host_size(h, node));
+		mf_mark_note_empty(&p->mark);
+	}
 	mf_host_drop(h, node, cause);
 	return false;
 }
 
-/* Whether an arrival must first be announced by mf_score_resume(). */
-static __always_inline bool mf_policy_outlasted(enum mf_kind kind, const union mf_policy *p)
+/* Whether mf_policy_catch_up() has anything to do. It comes before each arrival. */
+static __always_inline bool mf_policy_is_behind(enum mf_kind kind, const union mf_policy *p)
 {
-	return kind == MF_MARKFLUSH && mf_score_outlasted(&p->mark.score, &p->fill);
+	return kind == MF_MARKFLUSH && p->mark.score.behind;
+}
+
+static __always_inline void mf_policy_catch_up(enum mf_kind kind, union mf_policy *p,
+					       struct mf_host *h)
+{
+	if (unlikely(mf_policy_is_behind(kind, p)))
+		mf_score_catch_up(&p->mark.score, !p->fill.len, p->fill.len ? 0 : mf_host_idle(h));
 }
 
 /* From here to mf_policy_expire() the queue is not empty. A departure is a flush,
@@ -125,14 +134,18 @@ static __always_inline struct mf_node *mf_policy_sent(enum mf_kind kind, union m
 						      const struct mf_host *h,
 						      struct mf_node *node, bool expensive)
 {
-	if (kind == MF_MARKFLUSH)
+	if (kind == MF_MARKFLUSH) {
 		mf_score_send(&p->mark.score, expensive, mf_host_size(h, node));
+		mf_mark_note_empty(&p->mark);
+	}
 	return node;
 }
 
 static __always_inline struct mf_node *mf_policy_take_head(enum mf_kind kind, union mf_policy *p)
 {
-	return mf_policy_take(kind, p, kind == MF_MARKFLUSH && mf_mark_head_is_expensive(&p->mark));
+	if (kind == MF_MARKFLUSH)
+		return mf_mark_discard(&p->mark, mf_mark_head_is_expensive(&p->mark));
+	return mf_policy_take(kind, p, false);
 }
 
 /* A departure with nothing to flush, and no controller. */

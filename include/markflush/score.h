@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The scoreboard: the offline optimum for two values, followed live, and pfifo.
+/* The scoreboard: pfifo, and the offline optimum for two values, followed live.
  *
- * In the papers' model, where every packet takes one slot, the optimum sends as
- * many packets as a tail-drop queue does, and as many expensive ones as a queue
- * that admits only those. So two lengths are all the state there is. They step
- * when the real queue sends, and clear when it has been empty, which can only
- * flatter them. A real pfifo is drained in bytes, and so has its own shadow.
+ * Where all packets have one size, as in the papers, the optimum sends as many
+ * of them as pfifo does, and as many expensive ones as a picky queue that admits
+ * only those. Both rivals drain as the real queue sends. When that has been
+ * empty they are taken to be so too, which can only flatter them; but pfifo
+ * keeps to the link's pace where the host knows it.
  */
 #ifndef MARKFLUSH_SCORE_H
 #define MARKFLUSH_SCORE_H
@@ -13,15 +13,15 @@
 #include <markflush/host.h>
 #include <markflush/shadow.h>
 
-/* pfifo's figure is flagged once this share of it is in doubt. */
+/* pfifo's figure is flagged once one packet in this many is in doubt. */
 #define MF_PFIFO_TOLERANCE	20
 
 struct mf_score {
-	u32 tail_len;
-	u32 picky_len;
-	u64 tail_cleared;
-	u64 picky;			/* admitted by the expensive-only queue */
 	u32 any_size, every_size;	/* the bits of the sizes offered */
+	u32 picky_len;
+	bool picky_cleared;
+	bool behind;			/* see mf_score_catch_up() */
+	u64 picky;			/* admitted */
 	struct tc_mf_haul delivered;
 	struct mf_shadow pfifo;
 };
@@ -31,28 +31,34 @@ static inline void mf_score_restart(struct mf_score *s, const struct mf_fill *fi
 				    u32 size)
 {
 	*s = (struct mf_score){
-		.tail_len = fill->len,
-		.picky_len = expensive,
-		.picky = expensive,
 		.any_size = fill->len ? s->any_size : 0,
 		.every_size = fill->len ? s->every_size : U32_MAX,
+		.picky_len = expensive,
+		.picky = expensive,
 	};
 	mf_shadow_restart(&s->pfifo, fill->room, fill->len, size);
 	s->pfifo.admitted.cheap = fill->len - expensive;
 	s->pfifo.admitted.expensive = expensive;
 }
 
-/* Whether the real queue is empty and its rivals are not. */
-static __always_inline bool mf_score_outlasted(const struct mf_score *s, const struct mf_fill *fill)
+/* Whenever the real queue is left empty. */
+static __always_inline void mf_score_emptied(struct mf_score *s)
 {
-	return !fill->len && (s->tail_len || s->pfifo.end > s->pfifo.link);
+	if (unlikely(s->pfifo.backlog > 0))
+		s->behind = true;
 }
 
-/* Then this comes before the next arrival. For @idle, see mf_shadow_idle(). */
-static inline void mf_score_resume(struct mf_score *s, u64 idle)
+/* Before an arrival, if the score is behind. That is seldom, and keeps the arrival
+ * itself to a few additions.
+ */
+static inline void mf_score_catch_up(struct mf_score *s, bool empty, u64 idle)
 {
-	s->tail_cleared += s->tail_len;
-	s->tail_len = 0;
+	s->behind = false;
+	if (!s->pfifo.left)
+		mf_shadow_next_part(&s->pfifo);
+	if (!empty || s->pfifo.backlog <= 0)
+		return;
+	s->picky_cleared |= s->picky_len != 0;
 	s->picky_len = 0;
 	mf_shadow_idle(&s->pfifo, idle);
 }
@@ -62,8 +68,8 @@ static __always_inline void mf_score_arrive(struct mf_score *s, const struct mf_
 {
 	s->any_size |= size;
 	s->every_size &= size;
-	mf_shadow_arrive(&s->pfifo, expensive, size);
-	s->tail_len += s->tail_len < fill->room;
+	if (unlikely(mf_shadow_arrive(&s->pfifo, expensive, size)))
+		s->behind = true;
 	if (expensive && s->picky_len < fill->room) {
 		s->picky_len++;
 		s->picky++;
@@ -76,27 +82,33 @@ static __always_inline void mf_score_send(struct mf_score *s, bool expensive, u3
 		s->delivered.expensive++;
 	else
 		s->delivered.cheap++;
-	/* Tail-drop never holds fewer than the real queue. */
-	s->tail_len--;
-	s->picky_len -= s->picky_len != 0;
+	if (s->picky_len)
+		s->picky_len--;
 	mf_shadow_send(&s->pfifo, size);
 }
 
+/* @out has what is queued already. With equal sizes neither maximum matters. With
+ * others, they keep the estimate from falling below a schedule that we know of.
+ */
 static inline void mf_score_read(const struct mf_score *s, struct tc_mf_score_stats *out)
 {
-	u64 tail = s->delivered.cheap + s->delivered.expensive + s->tail_len + s->tail_cleared;
+	const struct tc_mf_haul *pfifo = &s->pfifo.admitted;
+	u64 ours = s->delivered.cheap + s->delivered.expensive + out->queued.cheap +
+		   out->queued.expensive;
+	u64 packets = pfifo->cheap + pfifo->expensive;
+	u64 expensive = max_t(u64, s->picky, pfifo->expensive);
 
 	out->delivered = s->delivered;
-	out->pfifo = s->pfifo.admitted;
-	out->optimum.expensive = s->picky;
-	out->optimum.cheap = max_t(u64, tail, s->picky) - s->picky;
-	out->flags = 0;
-	if (s->any_size & ~s->every_size)
-		out->flags |= TC_MF_SCORE_SIZES;
-	if (s->tail_cleared)
+	out->pfifo = *pfifo;
+	out->flags = s->any_size & ~s->every_size ? TC_MF_SCORE_SIZES : 0;
+	if (s->picky_cleared || s->pfifo.forgiven)
 		out->flags |= TC_MF_SCORE_DRAINED;
-	if (s->pfifo.forgiven > div_u64(s->pfifo.end, MF_PFIFO_TOLERANCE))
+	if (s->pfifo.forgiven > div_u64(packets, MF_PFIFO_TOLERANCE))
 		out->flags |= TC_MF_SCORE_PFIFO_HIGH;
+
+	packets = max_t(u64, packets, ours);
+	out->optimum.expensive = expensive;
+	out->optimum.cheap = packets > expensive ? packets - expensive : 0;
 }
 
 #endif
