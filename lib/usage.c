@@ -16,11 +16,9 @@ static const char *const examples[MF_KINDS] = {
 /* The option after @o that @kind has, or the first; `value` comes last. */
 static const struct mf_option *next_option(enum mf_kind kind, const struct mf_option *o)
 {
-	u32 attr = o && o != &mf_value_option ? o - mf_options : 0;
-
 	if (o == &mf_value_option)
 		return NULL;
-	while ((attr = mf_next_option(attr)))
+	for (u32 attr = o ? o - mf_options : 0; (attr = mf_next_option(attr));)
 		if (mf_options[attr].kinds & BIT(kind))
 			return &mf_options[attr];
 	return mf_value_option.kinds & BIT(kind) ? &mf_value_option : NULL;
@@ -34,7 +32,8 @@ static struct mf_text choices(const struct mf_option *o, const char *gap)
 
 	for (u64 i = 0; i <= o->max; i++)
 		if (i != o->initial)
-			len += snprintf(text.s + len, sizeof(text.s) - len, "%s%s", gap, o->words[i]);
+			len += snprintf(text.s + len, sizeof(text.s) - len, "%s%s", gap,
+					o->words[i]);
 	return text;
 }
 
@@ -122,5 +121,6 @@ void mf_words_help(enum mf_kind kind, FILE *out)
 		print_option(o, &defaults, out);
 	fprintf(out, "\nAn auto default follows the other options; see tc-%s(8). Example:\n",
 		mf_kind_name(kind));
-	fprintf(out, "  tc qdisc replace dev eth0 root %s %s\n", mf_kind_name(kind), examples[kind]);
+	fprintf(out, "  tc qdisc replace dev eth0 root %s %s\n", mf_kind_name(kind),
+		examples[kind]);
 }

@@ -97,14 +97,17 @@ static bool parse_share(struct mf_parser *p, const struct mf_option *o, const ch
 	u64 percent, speed;
 
 	if (!mf_unit_parse(MF_UNIT_PERCENT, text, &percent) || !percent || percent > 100 * MF_ONE)
-		return fail(&p->err, "%s as a share of the link must be above 0%% and at most 100%%, not \"%.64s\"",
+		return fail(&p->err,
+			    "%s as a share of the link must be above 0%% and at most 100%%, not \"%.64s\"",
 			    o->name, text);
 	if (!p->dev || !*p->dev)
-		return fail(&p->err, "%s %.64s is a share of a device's speed, and there is no device; give it in bits, like 19mbit",
+		return fail(&p->err,
+			    "%s %.64s is a share of a device's speed, and there is no device; give it in bits, like 19mbit",
 			    o->name, text);
 	speed = p->speed_of(p->dev);
 	if (!speed)
-		return fail(&p->err, "%s %.64s needs the speed of %.32s, which is not known; give it in bits, like 19mbit",
+		return fail(&p->err,
+			    "%s %.64s needs the speed of %.32s, which is not known; give it in bits, like 19mbit",
 			    o->name, text, p->dev);
 	*value = mul_u64_u64_shr(speed, percent, TC_MF_FRACTION_BITS) / 100;
 	return in_range(o, *value) || refuse(p, o, text);

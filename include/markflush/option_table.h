@@ -24,10 +24,11 @@
 
 /* The module has no use for the help text. */
 #ifdef __KERNEL__
-#define MF_HELP(text)	NULL
+#define MF_HAS_HELP	0
 #else
-#define MF_HELP(text)	(text)
+#define MF_HAS_HELP	1
 #endif
+#define MF_HELP(text)	(MF_HAS_HELP ? (text) : NULL)
 
 /* Those from MF_UNIT_SIZE on travel as u64, the others as u32. */
 enum mf_unit {

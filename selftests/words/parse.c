@@ -44,7 +44,7 @@ static bool parse_line(struct mf_parser *p, char *line)
 
 	if (!p->dev)
 		return mf_line_parse(p->kind, line, &p->req, &p->err);
-	while (count < MAX_WORDS && (words[count] = strtok_r(count ? NULL : line, " \n", &rest)))
+	while (count < MAX_WORDS && (words[count] = strtok_r(count ? NULL : line, "\n ", &rest)))
 		count++;
 	return mf_parser_run(p, count, words);
 }
