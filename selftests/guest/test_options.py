@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0
 """What tc takes and what it shows: defaults, help, change, typing back."""
 import net
+import packets
 from driver import Driver
-from stage import DEV, ROOT, Stalled, check_books, column, shown
+from stage import DEV, ROOT, Stage, Stalled, check_books, column, shown
 from tap import cases, equal
 
 SHOW = f"qdisc show dev {DEV}"
@@ -157,6 +158,95 @@ def test_a_rate_may_be_a_share_of_the_links_speed():
         "markflush", ["rate 50%", "rate 0.1%"])], [0, 625000000, 1250000])
     error = net.refused("tc qdisc add dev d1 root markflush rate 50%")
     assert "needs the speed of d1, which is not known" in error, error
+
+
+@cases(["markflush", "pgreedy"])
+def test_target_and_framing_change_under_a_backlog_and_keep_it(kind):
+    queue = Stalled(kind + " limit 50")
+    queue.offer([1, 2, 3, 9])
+    steps = ["target 900s interval 1000s", "floor 0%", "noecn", "mpu 64 atm",
+             "target none", "overhead -4 noatm", "target 800s"]
+    before = queue.stats()
+    after = shown(*(f"qdisc change {ROOT} {kind} {words}\n{SHOW}"
+                    for words in steps))
+    for stats in after:
+        equal(stats["values"], before["values"])
+        check_books(stats)
+        controlled = bool(stats["options"]["target"])
+        equal("target" in stats, controlled)
+        if kind == "markflush":
+            equal("guaranteed" in stats["scoreboard"], not controlled)
+    equal(queue.survivors(), [0, 1, 2, 3])
+
+
+@cases([("markflush", "cheap", 1, 7), ("pgreedy", "2-3", 2, 3)])
+def test_text_and_json_show_who_pays_and_how(kind, tier, least, most):
+    queue = Stage(f"{kind} rate 1mbit key dscp target 5ms")
+    counters = ("signalled", "refused", "marked")
+
+    def flooded():
+        for ect in (0, 2) * 20:
+            queue.send(packets.udp(size=1000, tos=ect))
+        stats = queue.stats()
+        return all(stats[name] for name in counters) and stats["target"]
+    target = net.wait_for(flooded, "each kind of signal")
+    # The aim is the time of 1.5 frames of 1514 bytes.
+    equal((target["aim"], target["payer"], target["payer_min"],
+           target["payer_max"]), (18168, tier, least, most))
+
+    stats = net.drained(DEV)
+    check_books(stats)
+    text = net.run(f"tc -s {SHOW}")
+    heading, line = map(str.split, text.strip().splitlines()[-2:])
+    row, = stats["values"]
+    equal(dict(zip(heading, map(int, line))), {key: row[key] for key in (
+        "value", "offered", "sent", *net.DROPS, "marked", "backlog")})
+    for name in counters:
+        assert f" {name} {row[name]}" in text, text
+    assert "target: aim 18.168ms payer " in text and "guarant" not in text
+
+
+# A number is a cheap packet of that size, E an expensive one, and - a send.
+@cases([("E E 100 -", None, None),
+        ("E 200 -", "sizes_differ", "optimum and share are estimates"),
+        ("100 E - 100", "optimum_is_bound", "optimum is an upper bound")])
+def test_text_and_json_say_when_the_score_is_not_exact(trace, reason, words):
+    net.dummy(DEV, "down")
+    net.tc(f"qdisc add {ROOT} markflush limit 4 r 1 eager")
+    driver = Driver(DEV)
+    for number, step in enumerate(trace.split(), 1):
+        if step == "-":
+            driver.dequeue()
+        elif step == "E":
+            driver.enqueue(number, 2)
+        else:
+            driver.enqueue(number, 1, int(step))
+    board = net.qdisc(DEV)["scoreboard"]
+    for flag in ("sizes_differ", "optimum_is_bound"):
+        equal(board[flag], flag == reason)
+    equal(board["exact"], not reason)
+    text = net.run(f"tc -s {SHOW}")
+    assert f"not exact: {words}" in text if reason else "exact" not in text
+
+
+def test_rows_say_what_they_stand_for():
+    queue = Stage("markflush key dscp value af11=2 value 5=16")
+    for dscp in (0, 34, 46):
+        queue.send(packets.udp(tos=dscp << 2))
+    equal([(row["expensive"], row["dscp"]) for row in queue.stats()["values"]],
+          [(False, ["be", "af11"]), (True, ["af21", "af31", "af41"]),
+           (True, ["va", "ef", "cs6", "cs7"])])
+    text = net.run("tc -s -batch -", f"{SHOW}\nclass show dev {DEV}\n")
+    equal(text.count(" 0  expensive: va ef cs6 cs7 5\n"), 2)
+
+
+def test_a_value_for_each_dscp_class_gets_a_row_for_each():
+    classes = [0, 1, 44, 46, 48, 56, *range(8, 42, 2)]
+    queue = Stage("markflush key dscp")
+    queue.change(" ".join(f"value {dscp}={dscp + 1}" for dscp in classes))
+    for dscp in classes:
+        queue.send(packets.udp(tos=dscp << 2))
+    equal(queue.offered(), {dscp + 1: 1 for dscp in classes})
 
 
 EVERY_KEY = " ".join(f"value {key}={65535 - key} deadline {key}={key + 1}.5ms"

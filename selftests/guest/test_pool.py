@@ -62,6 +62,18 @@ def test_an_add_may_repeat_the_pool_but_not_contradict_it(pool, words, name):
     equal(members(), before)
 
 
+def test_what_replaces_the_only_member_may_contradict_it():
+    """Like any newcomer, it takes from the pool what it does not name."""
+    driver, = ports("limit 100 policy dt")
+    fill(driver, 5)
+    net.tc("qdisc replace dev p0 root handle 2: harmonic limit 200")
+    new, = members()
+    equal((new["handle"], new["options"]["policy"]), ("2:", "dt"))
+    net.tc("qdisc add dev lo root harmonic")
+    equal([pools(f) for f in ("limit", "members", "used")],
+          [[200, 200], [2, 2], [0, 0]])
+
+
 @cases([(["limit 100"], "p0", "limit 200 alpha 2", "alpha needs policy dt"),
         (["limit 100", ""], "p0", "limit 200", "pool has another limit"),
         (["limit 100", "pool 1"], "p1", "limit 9", "pool has another limit")])
