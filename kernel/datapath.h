@@ -86,10 +86,17 @@ static bool mf_should_split(struct Qdisc *sch, const struct sk_buff *skb)
  */
 static __always_inline int mf_settle(struct mf_host *h, bool kept, u32 len, u32 pieces, u32 bytes)
 {
+	struct mf_queue *q = qdisc_priv(h->sch);
+
 	if (mf_has_parent(h->sch) && (h->packets != !kept || pieces != 1 || bytes != len)) {
+		if (!h->short_way)
+			mf_debt_pay(h->sch, &q->debt);
 		kept = kept && h->sch->q.qlen;
 		mf_tell_parents(h->sch, (int)(h->packets - pieces + kept),
-				(int)(h->bytes - bytes + (kept ? len : 0)), (int)h->packets - !kept);
+				(int)(h->bytes - bytes + (kept ? len : 0)),
+				(int)h->packets - !kept);
+		if (!h->short_way && unlikely(q->debt != MF_DEBT_NEVER))
+			mf_debt_take(h->sch, &q->debt);
 	}
 	return kept ? NET_XMIT_SUCCESS : NET_XMIT_DROP;
 }
@@ -289,6 +296,7 @@ static noinline struct sk_buff *mf_dequeue_long(struct Qdisc *sch, u64 now)
 	if (shaped && !mf_shaper_ready(&q->shaper, h.now))
 		return NULL;
 
+	mf_debt_pay(sch, &q->debt);
 	skb = mf_pick(&h);
 	mf_finish_drops(&h);
 	if (unlikely(!skb)) {

@@ -42,6 +42,7 @@ struct mf_queue {
 	u8 short_in;			/* the key; see datapath.h */
 	bool short_out;
 	bool framed;			/* the line adds to a packet's length */
+	u8 debt;			/* enum mf_debt */
 	enum mf_kind kind;
 	union mf_policy policy;
 	struct mf_counts counts;

@@ -70,7 +70,7 @@ fail:
 /* What the short way leaves out. datapath.h tests the rest for each packet. */
 static bool mf_needs_long_way(const struct mf_queue *q)
 {
-	return mf_opt(q, TCA_MF_DELAY) || q->control || q->framed;
+	return mf_opt(q, TCA_MF_DELAY) || q->control || q->framed || q->debt != MF_DEBT_NEVER;
 }
 
 /* Under RTNL. A filter comes without the root lock. */
@@ -170,6 +170,7 @@ static void mf_commit(struct mf_host *h, struct mf_proposal *p, const struct mf_
 static void mf_apply(struct Qdisc *sch, struct mf_proposal *p, const struct mf_growth *g,
 		     const struct mf_link *link)
 {
+	struct mf_queue *q = qdisc_priv(sch);
 	bool done;
 
 	do {
@@ -177,9 +178,10 @@ static void mf_apply(struct Qdisc *sch, struct mf_proposal *p, const struct mf_g
 		struct mf_host h = mf_long_way(sch, &dropped);
 
 		sch_tree_lock(sch);
+		mf_debt_pay(sch, &q->debt);
 		done = mf_shrink(&h, p->cfg.opt);
 		if (done) {
-			mf_take_growth(qdisc_priv(sch), g);
+			mf_take_growth(q, g);
 			mf_commit(&h, p, link);
 		}
 		if (dropped)
@@ -222,6 +224,7 @@ int mf_queue_init(struct Qdisc *sch, enum mf_kind kind, struct nlattr *opt,
 	struct mf_queue *q = qdisc_priv(sch);
 
 	q->kind = kind;
+	q->debt = mf_debt_at_start(sch);
 	mf_policy_init(kind, &q->policy);
 	mf_shaper_init(&q->shaper, sch);
 
@@ -241,6 +244,8 @@ void mf_queue_reset(struct Qdisc *sch)
 	mf_lane_purge(&q->lane);
 	mf_count_purge(sch);
 	q->memory = 0;
+	if (q->debt == MF_DEBT_OWED)
+		q->debt = MF_DEBT_CLEAR;
 	if (q->control)
 		mf_control_reset(q->control);
 	mf_shaper_reset(&q->shaper);

@@ -5,7 +5,12 @@
  * Inside an enqueue, the ancestors have not counted the arrival yet. That may be
  * ours, or a parent's that peeks at us or splits a packet. Drops reported then
  * can take a count through zero, which is harmless in itself. But the core would
- * deactivate that class, and hfsc never wakes it again.
+ * deactivate that class, and hfsc never wakes it again. So the core reports only
+ * that we are empty, and other drops are taken off the counts here.
+ *
+ * A tbf that has split a packet makes its own report, before its ancestors have
+ * counted the arrival. That takes them through zero if we hold just one packet,
+ * so there they go on counting a second until our next dequeue.
  */
 #include <linux/hashtable.h>
 #include <linux/rtnetlink.h>
@@ -27,9 +32,20 @@ static __always_inline struct Qdisc *mf_find_parent(const struct Qdisc *sch)
 	return NULL;
 }
 
+/* A default qdisc is made before the mq above it, which has no handle, says that
+ * it is a root. Looking for handle 0 would find the device's noop_qdisc.
+ */
 static __always_inline struct Qdisc *mf_parent(const struct Qdisc *sch)
 {
-	return mf_has_parent(sch) ? mf_find_parent(sch) : NULL;
+	return mf_has_parent(sch) && TC_H_MAJ(sch->parent) ? mf_find_parent(sch) : NULL;
+}
+
+static const struct Qdisc *mf_ancestor(const struct Qdisc *sch, const char *kind)
+{
+	do
+		sch = mf_parent(sch);
+	while (sch && strcmp(sch->ops->id, kind));
+	return sch;
 }
 
 static __always_inline void mf_correct(struct Qdisc *sch, int packets, int bytes, int drops)
@@ -62,6 +78,24 @@ int mf_settle_swap(int packets, struct Qdisc *sch, int bytes)
 	return NET_XMIT_SUCCESS;
 }
 
+/* At the end of an enqueue that has paid, and told the parents of its drops. A
+ * packet that a peek has parked leaves with no dequeue in which to pay.
+ */
+void mf_debt_take(struct Qdisc *sch, u8 *debt)
+{
+	if (sch->q.qlen != 1 || !skb_queue_empty(&sch->gso_skb))
+		return;
+	*debt = MF_DEBT_OWED;
+	mf_correct(sch, -1, 0, 0);
+}
+
+void __mf_debt_pay(struct Qdisc *sch, u8 *debt)
+{
+	*debt = MF_DEBT_CLEAR;
+	WRITE_ONCE(sch->q.qlen, sch->q.qlen - 1);
+	mf_tell_parents(sch, 1, 0, 0);
+}
+
 /* Whether nothing waits in the whole tree, and the device would take @skb now. */
 bool mf_link_is_ready(const struct Qdisc *sch, const struct sk_buff *skb)
 {
@@ -69,13 +103,19 @@ bool mf_link_is_ready(const struct Qdisc *sch, const struct sk_buff *skb)
 	       !netif_xmit_frozen_or_stopped(skb_get_tx_queue(qdisc_dev(sch), skb));
 }
 
-/* Under RTNL, like the next. */
+/* Under RTNL, like all that follow. */
 bool mf_is_under(const struct Qdisc *sch, const char *kind)
 {
-	while ((sch = mf_parent(sch)))
-		if (!strcmp(sch->ops->id, kind))
-			return true;
-	return false;
+	return mf_ancestor(sch, kind);
+}
+
+/* A tbf's own count is right when it reports, so only an hfsc further up is misled. */
+enum mf_debt mf_debt_at_start(const struct Qdisc *sch)
+{
+	const struct Qdisc *tbf = mf_ancestor(sch, "tbf");
+	const struct Qdisc *above = tbf ? mf_parent(tbf) : NULL;
+
+	return above && mf_is_under(above, "hfsc") ? MF_DEBT_CLEAR : MF_DEBT_NEVER;
 }
 
 /* Whether @sch goes when @new, which is being made, takes its place in the tree. */

@@ -27,6 +27,23 @@ static inline const struct Qdisc *mf_root(const struct Qdisc *sch)
 	return mf_tree_dereference(sch->dev_queue->qdisc_sleeping);
 }
 
+/* Whether our count, and those of our ancestors, still include a dropped packet. */
+enum mf_debt {
+	MF_DEBT_NEVER,
+	MF_DEBT_CLEAR,
+	MF_DEBT_OWED,
+};
+
+enum mf_debt mf_debt_at_start(const struct Qdisc *sch);
+void mf_debt_take(struct Qdisc *sch, u8 *debt);
+void __mf_debt_pay(struct Qdisc *sch, u8 *debt);
+
+static __always_inline void mf_debt_pay(struct Qdisc *sch, u8 *debt)
+{
+	if (unlikely(*debt == MF_DEBT_OWED))
+		__mf_debt_pay(sch, debt);
+}
+
 void mf_tell_parents(struct Qdisc *sch, int packets, int bytes, int drops);
 int mf_settle_swap(int packets, struct Qdisc *sch, int bytes);
 bool mf_link_is_ready(const struct Qdisc *sch, const struct sk_buff *skb);
