@@ -25,6 +25,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "hex.h"
+
 #define MAX_OPTIONS	65000
 
 static _Alignas(8) char buffer[MAX_OPTIONS + 4096];
@@ -62,15 +64,9 @@ static struct nlmsghdr *begin_verb(const char *verb)
 static void put_options(struct nlmsghdr *msg, const char *hex)
 {
 	static unsigned char bytes[MAX_OPTIONS];
-	size_t len = 0;
 
-	if (!strcmp(hex, "-"))
-		return;
-	for (; hex[0] && hex[1] && len < sizeof(bytes); hex += 2)
-		bytes[len++] = strtoul((char[]){ hex[0], hex[1], 0 }, NULL, 16);
-	if (*hex)
-		errx(1, "the options are too long, or end in half a byte");
-	mnl_attr_put(msg, TCA_OPTIONS, len, bytes);
+	if (strcmp(hex, "-") != 0)
+		mnl_attr_put(msg, TCA_OPTIONS, from_hex(bytes, sizeof(bytes), hex), bytes);
 }
 
 /* The kernel does the work inside the send. Returns an errno. */

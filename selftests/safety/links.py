@@ -9,29 +9,36 @@ import struct
 import driver
 import net
 import packets
-from trees import Tree
+from trees import MULTIQUEUE, Tree
 
 SIZES = (64, 200, 700, 1514)
 VALUES = (1, 1, 1, 2, 5, 40)
+ECT = 2
 
 _SOL_PACKET, _PACKET_VNET_HDR = 263, 15
 _PLAIN = bytes(10)
-_ARP = _PLAIN + packets.ethernet(0x0806, bytes(46))
+# ARP and LACP, which wait in different parts of the lane.
+LANE = [_PLAIN + packets.ethernet(ethertype, b"\1" + bytes(45))
+        for ethertype in (0x0806, 0x8809)]
 
 
 @functools.cache
-def _udp(size: int) -> bytes:
-    return _PLAIN + packets.udp(size=size)
+def udp(size: int, tos: int = 0) -> bytes:
+    return _PLAIN + packets.udp(size=size, tos=tos)
 
 
 @functools.cache
-def _gso(segments: int, mss: int) -> bytes:
+def gso(segments: int, mss: int) -> bytes:
     """A TCP packet behind a virtio header. Its last segment is short."""
     payload = bytes(segments * mss - mss // 2)
     ip = struct.pack("!BBHIBBH8x", 0x45, 0, 40 + len(payload), 0, 64, 6, 0)
     tcp = struct.pack("!HH8xBB6x", 9, 9, 5 << 4, 0x10)
     return (struct.pack("BB4H", 1, 1, 54, mss, 34, 16)
             + packets.ethernet(0x0800, ip + tcp + payload))
+
+
+def device(queues: int) -> str:
+    return net.dummy(options=f"numtxqueues {queues} up")
 
 
 class Sender:
@@ -42,7 +49,7 @@ class Sender:
         self._socket = packets.Injector(dev).socket
         self._socket.setsockopt(_SOL_PACKET, _PACKET_VNET_HDR, 1)
 
-    def _send(self, frame: bytes, priority: int) -> None:
+    def send_frame(self, frame: bytes, priority: int) -> None:
         self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_PRIORITY,
                                 struct.pack("I", priority))
         try:
@@ -52,11 +59,11 @@ class Sender:
             if error.errno != errno.ENOBUFS:
                 raise
 
-    def send(self, priority: int, size: int = 1000) -> None:
-        self._send(_udp(size), priority)
+    def send(self, priority: int, size: int = 1000, tos: int = 0) -> None:
+        self.send_frame(udp(size, tos), priority)
 
     def send_gso(self, priority: int, segments: int, mss: int = 1000) -> None:
-        self._send(_gso(segments, mss), priority)
+        self.send_frame(gso(segments, mss), priority)
 
     def send_any(self, rng: random.Random, priority: int) -> None:
         dice = rng.random()
@@ -64,9 +71,9 @@ class Sender:
             self.send_gso(priority, rng.choice((2, 3, 12)),
                           rng.choice((200, 1400)))
         elif dice < 0.25:
-            self._send(_ARP, priority)
+            self.send_frame(rng.choice(LANE), priority)
         else:
-            self.send(priority, rng.choice(SIZES))
+            self.send(priority, rng.choice(SIZES), ECT if dice < 0.4 else 0)
 
 
 class Link:
@@ -107,7 +114,7 @@ class Live(Link):
     """The kernel runs the tree, so a backlog needs a shaper or GSO."""
 
     def __init__(self, parents: str, leaf: str, first_handle: int = 1) -> None:
-        net.dummy(options=f"numtxqueues {1 + ('mq' in parents)} up")
+        device(queues=1 + parents.startswith(MULTIQUEUE))
         super().__init__(Tree(parents, leaf, first_handle=first_handle))
         self.sender = Sender("d0")
 

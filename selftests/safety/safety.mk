@@ -8,7 +8,10 @@ soak:
 	$(Q)selftests/vm/run.sh --kernel debug --timeout $$(($(MINUTES) * 60 + 900)) \
 		selftests/lib/launch.py selftests/safety/soak.py $(MINUTES) $(SEED)
 
-guest-programs: build/netlink-client
+guest-programs: build/netlink-client build/bursts
+
+build/bursts: $(call objects,selftests/safety/bursts.c)
+	$(call link,-lmnl)
 
 build/netlink-client: $(call objects,selftests/safety/client.c)
 	$(call link,-lmnl)

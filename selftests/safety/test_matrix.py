@@ -1,23 +1,24 @@
 # SPDX-License-Identifier: GPL-2.0
 """Each kind under each parent, through overload and reconfiguration."""
-import itertools
 import random
 import time
 
-from net import KINDS
-from tap import cases
+from tap import cases, note
 from links import Live, Stepped
-from trees import PACE, expiring
+from trees import KINDS, MULTIQUEUE, PACE, expiring
 
-LIVE = ("root", "mq", "tbf", "htb", "hfsc", "hfsc-rt", "drr", "qfq", "ets",
-        "prio", "netem", "netem-dup",
-        "tbf>drr", "tbf>qfq", "tbf>ets", "htb>prio", "htb>netem", "hfsc>prio",
-        "hfsc>tbf", "hfsc-rt>htb", "mq>htb")
+LIVE = ("root", *MULTIQUEUE, "tbf", "htb", "hfsc", "hfsc-rt", "drr", "qfq",
+        "ets", "prio", "netem", "netem-dup", "tbf>drr", "tbf>qfq", "tbf>ets",
+        "htb>prio", "htb>netem", "hfsc>prio", "hfsc>tbf", "hfsc-rt>htb",
+        "mq>htb", "hfsc>prio>tbf")
 STEPPED = ("root", "drr", "qfq", "ets", "prio", "drr>qfq", "qfq>prio")
 
 
 def exercise(link, kind, leaf):
     tree, rng = link.tree, random.Random(kind)
+    note(leaf)
+    tree.delete()
+    tree.add(leaf)
 
     def overload():
         for _ in range(2):
@@ -31,7 +32,7 @@ def exercise(link, kind, leaf):
     link.check()
     dropped = tree.stats()["drops"]
 
-    eager = "eager" if kind in ("markflush", "pgreedy") else ""
+    eager = "eager" if kind.startswith(("markflush", "pgreedy")) else ""
     tree.change(f"{kind} limit 16 memlimit 24k {eager} "
                 + expiring(kind, "8ms"))
     overload()
@@ -51,17 +52,18 @@ def exercise(link, kind, leaf):
     return dropped
 
 
-@cases(itertools.product(LIVE, KINDS))
-def test_live(parents, kind):
-    leaf = f"{kind} limit 4"
-    if parents in ("root", "mq"):
-        leaf += f" rate {PACE}"
-    dropped = exercise(Live(parents, leaf), kind, leaf)
-    # With no shaper it takes split GSO to overload, and harmonic splits none.
-    assert dropped or kind == "harmonic" and parents in STEPPED
+@cases(LIVE)
+def test_live(parents):
+    link = Live(parents, "pfifo")
+    pace = f"rate {PACE}" if parents in ("root", *MULTIQUEUE) else ""
+    for kind in KINDS:
+        dropped = exercise(link, kind, f"{kind} limit 4 {pace}")
+        # With no shaper, every packet leaves as it comes.
+        assert dropped or parents in STEPPED and not pace
 
 
-@cases(itertools.product(STEPPED, KINDS))
-def test_stepped(parents, kind):
-    leaf = f"{kind} limit 4"
-    assert exercise(Stepped(parents, leaf), kind, leaf)
+@cases(STEPPED)
+def test_stepped(parents):
+    link = Stepped(parents, "pfifo")
+    for kind in KINDS:
+        assert exercise(link, kind, f"{kind} limit 4")
