@@ -18,22 +18,25 @@ from typing import Iterator
 import net
 import tap
 from links import VALUES, Sender
-from trees import LEAF, Tc, Tree, expiring
+from trees import KINDS, LEAF, MULTIQUEUE, Tc, Tree, expiring
 
 ROUND_SECONDS = 12
 DEVICES = ("d0", "d1", "d2")
-TREES = ("root", "root", "mq", "mq>htb", "tbf", "htb", "hfsc", "hfsc-rt",
-         "drr", "netem", "netem-dup", "tbf>drr", "tbf>qfq", "tbf>ets",
-         "htb>prio", "htb>netem", "hfsc>prio", "hfsc>tbf")
+TREES = ("root", "root", *MULTIQUEUE, "mq>htb", "tbf", "htb", "hfsc",
+         "hfsc-rt", "drr", "netem", "netem-dup", "tbf>drr", "tbf>qfq",
+         "tbf>ets", "htb>prio", "htb>netem", "hfsc>prio", "hfsc>tbf",
+         "hfsc>prio>qfq", "hfsc>tbf>qfq", "hfsc>drr>tbf")
 TRACEPOINT = "/sys/kernel/tracing/events/markflush/enable"
 
 _VALUED = ("key dscp", "key priority", "key fwmark", "no_split_gso",
-           "split_gso", "value 1=9", "value 1=default", "overhead 40")
+           "split_gso", "value 1=9", "value 1=default", "overhead 40",
+           "overhead -64 mpu 84", "atm", "ptm", "noatm")
+_IN_ORDER = _VALUED + ("eager", "lazy", "delay none", "target none", "ecn",
+                       "noecn", "floor 0", "floor 50",
+                       "target 1us interval 2us", "target 5ms interval 100ms")
 OPTIONS = {
-    "markflush": _VALUED + ("eager", "lazy", "r 0", "r auto", "alpha 100",
-                            "cutoff 5", "delay none"),
-    "pgreedy": _VALUED + ("eager", "lazy", "beta 1.1", "beta inf",
-                          "delay none"),
+    "markflush": _IN_ORDER + ("r 0", "r auto", "alpha 100", "cutoff 5"),
+    "pgreedy": _IN_ORDER + ("beta 1.1", "beta inf"),
     "grq": _VALUED + ("drain 1mbit", "drain auto", "deadline 5=2ms", "txtime"),
     "harmonic": ("policy harmonic", "policy dt alpha 2", "ports 1",
                  "policy smxq maxlen 3", "ports auto"),
@@ -48,9 +51,13 @@ class Subject:
     def __init__(self, rng: random.Random, dev: str, tc: Tc) -> None:
         self.rng, self.dev = rng, dev
         self.parents = rng.choice(TREES)
-        self.kind = rng.choice(net.KINDS)
-        self.tree = Tree(self.parents, self.kind, dev, tc)
+        self.leaf = rng.choice(KINDS)
+        self.tree = Tree(self.parents, self.leaf, dev, tc)
         self.change()
+
+    @property
+    def kind(self) -> str:
+        return self.leaf.split()[0]
 
     def change(self) -> None:
         rng, kind = self.rng, self.kind
@@ -64,13 +71,13 @@ class Subject:
         self.tree.change(" ".join([kind, *options]))
 
     def replace(self) -> None:
-        self.kind = self.rng.choice(net.KINDS)
-        self.tree.replace(self.kind)
+        self.leaf = self.rng.choice(KINDS)
+        self.tree.replace(self.leaf)
         self.change()
 
     def delete(self) -> None:
         self.tree.delete()
-        self.tree.add(self.kind)
+        self.tree.add(self.leaf)
 
     def filter(self) -> None:
         where = f"dev {self.dev} parent {LEAF}"
@@ -82,7 +89,7 @@ class Subject:
         self.tree.tc(f"class show dev {self.dev}")
 
     def flap(self) -> None:
-        net.ip(f"link set {self.dev} down", f"link set {self.dev} up")
+        self.tree.flap()
 
     def check(self) -> None:
         self.tree.wait_empty(120)
@@ -163,6 +170,8 @@ def one_round(rng: random.Random, done: collections.Counter[str]) -> None:
         root = subject.tree.tc()[0]
         done["packets sent"] += root["packets"]
         done["packets dropped"] += root["drops"]
+        for counter in ("marked", "signalled", "refused"):
+            done[f"packets {counter}"] += subject.tree.stats().get(counter, 0)
     if rng.random() < 0.7:
         for subject in subjects:
             subject.check()

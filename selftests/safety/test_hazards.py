@@ -6,10 +6,10 @@ import time
 
 import driver
 import net
-from net import KINDS, VALUED
+import packets
 from tap import cases, equal, note
-from links import Live, Stepped
-from trees import expiring
+from links import ECT, LANE, Live, Stepped
+from trees import CONTROLLED, KINDS, TARGET, VALUED, expiring
 
 
 def total(stats, counter):
@@ -107,7 +107,7 @@ def test_a_change_drops_the_only_packet(kind):
     link.check()
 
 
-@cases(("markflush", "pgreedy"))
+@cases(("markflush", "pgreedy", *CONTROLLED))
 def test_an_arrival_finds_all_expired_and_is_refused(kind):
     link = Live("stuck>drr", f"{kind} memlimit 2000 delay 20ms")
     link.fill(*link.tree.siblings * 2)
@@ -260,7 +260,7 @@ def test_the_backlog_stops_at_2_gib_with_no_mass_eviction(kind):
     link.check()
 
 
-@cases(("markflush", "harmonic"))
+@cases(("markflush", CONTROLLED[0], "harmonic"))
 def test_a_size_table_inflates_every_packet(kind):
     link = Live("root", f"stab overhead 1000000 {kind} limit 9999 rate 8bit")
     for _ in range(2200):
@@ -283,7 +283,7 @@ def test_a_reset_gives_back_all_the_room(kind):
                 + expiring(kind, "1000s"))
     for _ in range(2):
         link.overload(random.Random(1))
-        net.ip("link set d0 down", "link set d0 up")
+        link.tree.flap()
         stats = link.tree.stats()
         equal((stats["qlen"], stats.get("memory_used", 0),
                stats.get("pool", {}).get("used", 0)), (0, 0, 0))
@@ -320,6 +320,178 @@ def test_tbf_splits_gso_and_victims_differ_in_size(kind):
     link.check()
 
 
+@cases(itertools.product(("root", "htb", "drr"), VALUED))
+def test_an_idle_device_gets_the_whole_of_a_gso_packet(parents, kind):
+    link = Live(parents, f"{kind} limit 32")
+    if parents == "htb":
+        link.tree.tc("class change dev d0 classid 1:1"
+                     " htb rate 1gbit burst 1m cburst 1m quantum 1514")
+    capture = packets.Capture("d0")
+    link.sender.send_gso(1, 45)
+    link.drain()
+    equal(sum(len(seen.frame) - 54 for seen in capture.read()), 44500)
+    equal(link.tree.stats()["drops"], 0)
+
+
+@cases(VALUED)
+def test_parents_count_each_dropped_piece(kind):
+    link = Live("htb>prio", f"{kind} limit 3 rate 8bit "
+                + expiring(kind, "1000s"))
+    link.send(1)
+    # Some pieces are refused, then all are, and then they push others out.
+    for value, segments, drops in ((1, 12, 9), (1, 5, 14), (40, 4, 18)):
+        link.sender.send_gso(value, segments)
+        link.tree.check_counts()
+        equal([link.tree.stats(handle)["drops"]
+               for handle in ("1:", "2:", "10:")], [drops] * 3)
+
+
+@cases(itertools.product(("tbf", "hfsc-rt", "htb>drr", "htb>qfq"), CONTROLLED))
+def test_signals_under_a_parent_that_always_peeks(parents, kind):
+    link = Live(parents, kind)
+    for tos, counter in ((ECT, "marked"), (0, "signalled")):
+        equal(link.tree.stats()["drops"], 0)
+        for _ in range(20):
+            link.sender.send(1, 1514, tos)
+        link.check()
+        assert link.tree.stats()[counter]
+    equal(link.tree.stats("1:")["drops"], link.tree.stats()["drops"])
+
+
+@cases(itertools.product(("qfq", "drr>qfq"), CONTROLLED))
+def test_overdue_signals_leave_the_parent_a_packet(parents, kind):
+    link = Stepped(parents, kind)
+    for count in range(1, 9):
+        for _ in range(count):
+            link.send(1, 3000)
+        while link.dequeue():
+            time.sleep(0.5)
+    assert link.tree.stats()["signalled"]
+    link.check()
+
+
+@cases(("markflush", "pgreedy"))
+def test_the_tiers_change_under_a_backlog(kind):
+    """A tier's backlog that drifted would have arrivals refused for good."""
+    link, rng = Stepped("drr", f"{kind} limit 30"), random.Random(1)
+    other = "cutoff 6" if kind == "markflush" else "floor 0"
+    for options in (TARGET, other, "target none", TARGET, "limit 5"):
+        link.overload(rng, 20)
+        time.sleep(0.03)
+        link.tree.change(f"{kind} {options}")
+        link.tree.check_counts()
+    link.tree.change(f"{kind} limit 30")
+    # A flood is declared once the cheap tier pays, and has waited long.
+    for _ in range(20):
+        link.fill(*[1] * 4)
+        time.sleep(0.007)
+        link.dequeue()
+    assert link.tree.stats()["refused"]
+    link.drain()
+    for value in (1, 5, 40):
+        equal(link.driver.enqueue(1, value).verdict, driver.SUCCESS)
+        link.drain()
+
+
+@cases(("markflush", "pgreedy"))
+def test_the_controller_at_its_extremes(kind):
+    link, rng = Live("htb", kind), random.Random(1)
+    for times, line in itertools.product(
+            ("target 1us interval 2us floor 0", "target 1us interval 1000s",
+             "target 999s interval 1000s floor 50"),
+            ("rate 8bit overhead 1024 mpu 1024 atm",
+             "rate 10tbit overhead -64 mpu 0 ptm", "rate unlimited")):
+        link.tree.change(f"{kind} limit 8 {times} {line}")
+        link.overload(rng, 10)
+        time.sleep(0.02)
+        link.tree.check_counts()
+    link.check()
+
+
+def send_to_the_lane(link, count):
+    for number in range(count):
+        link.sender.send_frame(LANE[number % len(LANE)], 1)
+
+
+@cases(VALUED)
+def test_the_lane_overflows_and_the_limits_shrink(kind):
+    link = stuck(["drr"], f"{kind} limit 4")
+    link.fill(5, 5, 5, 5)
+    send_to_the_lane(link, 140)
+    stats = link.tree.stats()
+    equal((stats["control"]["backlog"], total(stats, "backlog")), (96, 4))
+    link.tree.check_counts()
+    link.tree.change(f"{kind} limit 1 memlimit 1")
+    equal(link.tree.stats()["qlen"], 96)
+    link.tree.change(f"{kind} memlimit auto")
+    release(link)
+    link.check()
+    equal(link.tree.stats()["control"]["sent"], 96)
+
+
+@cases(itertools.product(("hfsc", "qfq"), VALUED))
+def test_all_but_the_lane_expires(parent, kind):
+    link = stuck([parent], f"{kind} {expiring(kind, '20ms')}")
+    link.fill(1, 1, 1, *link.tree.siblings)
+    send_to_the_lane(link, 3)
+    time.sleep(0.05)
+    release(link)
+    link.drain()
+    stats = link.tree.stats()
+    equal((stats["control"]["sent"], stats["late"]), (3, 0))
+    equal(total(stats, "expired"), 3 - (parent == "qfq"))
+    link.check()
+
+
+@cases(VALUED)
+def test_the_lane_is_reset_replaced_and_deleted(kind):
+    link = stuck(["htb"], kind)
+    for end in (lambda: link.tree.replace(kind),
+                link.tree.flap,
+                link.tree.delete):
+        link.fill(*link.tree.siblings * 20)
+        send_to_the_lane(link, 6)
+        equal(link.tree.stats()["control"]["backlog"], 6)
+        end()
+        link.tree.check_counts()
+        assert not any(q["qlen"] for q in link.tree.tc()
+                       if q.get("parent") == "2:1")
+
+
+def test_frames_that_end_inside_a_header():
+    """Under KASAN, this shows that the reader and the marker stay inside."""
+    link = stuck([], "markflush key dscp target 1us interval 2us")
+    frames = []
+    for ipv6 in (False, True):
+        ip = packets.udp(tos=ECT, ipv6=ipv6)[14:58]
+        ppp = bytes.fromhex("110000010040" + ("0057" if ipv6 else "0021"))
+        labels = bytes.fromhex("00001040" "00002140")
+        for ethertype, body in ((0x86dd if ipv6 else 0x0800, ip),
+                                (0x8864, ppp + ip), (0x8847, labels + ip)):
+            frames += [packets.ethernet(ethertype, body[:length], int(ipv6))
+                       for length in range(len(body))]
+    injector = packets.Injector("d0")
+    for frame in frames:
+        injector.send(frame)
+    equal(total(link.tree.stats(), "backlog"), len(frames))
+    release(link)
+    link.check()
+    assert link.tree.stats()["marked"]
+
+
+@cases(VALUED)
+def test_the_framing_changes_under_a_backlog(kind):
+    """Parents count a packet's length, whatever the line is charged."""
+    link, rng = stuck(["htb"], f"{kind} limit 8"), random.Random(1)
+    for line in ("overhead 1024 mpu 1024 atm", "overhead -64 mpu 0 ptm",
+                 "no_split_gso overhead 40", "overhead 0 noatm"):
+        link.overload(rng, 10)
+        link.tree.change(f"{kind} {line}")
+        link.tree.check_counts()
+    release(link)
+    link.check()
+
+
 def throttled_hfsc(between, leaf):
     link = Live(f"hfsc>{between}", leaf)
     link.tree.tc("class change dev d0 classid 1:1"
@@ -341,22 +513,58 @@ def test_push_out_takes_a_parent_under_hfsc_through_zero(kind):
     link.check()
 
 
-@cases(VALUED)
-def test_so_does_a_tbf_that_counts_segments_late(kind):
-    link = throttled_hfsc("tbf", f"{kind} {expiring(kind, '10s')}")
-    for options in ["limit 2", "limit 9"] + [f"memlimit {size}" for size
-                                             in range(2500, 7000, 500)]:
+@cases(itertools.product(("tbf", "prio>tbf"), VALUED))
+def test_so_does_a_tbf_that_counts_segments_late(between, kind):
+    link = throttled_hfsc(between, f"{kind} {expiring(kind, '10s')}")
+    for options in ["limit 1", "limit 2", "limit 9"] + [
+            f"memlimit {size}" for size in range(2500, 7000, 500)]:
         link.tree.change(f"{kind} {options}")
-        leave_one_waiting(link)
-        link.sender.send_gso(1, 4, 1400)
-        link.drain()
+        for value in (1, 2):
+            leave_one_waiting(link)
+            link.sender.send_gso(value, 4, 1400)
+            link.drain()
     link.check()
 
 
-def test_the_kernels_own_fq_codel_can_stall_there():
+@cases(VALUED)
+def test_a_drop_that_is_still_owed_when_the_queue_changes(kind):
+    leaf = f"{kind} limit 1 memlimit 9k {expiring(kind, '10s')}"
+    link = throttled_hfsc("prio>tbf", leaf)
+    for end in (lambda: link.send(3),
+                lambda: link.tree.change(f"{kind} memlimit 1"),
+                lambda: link.tree.replace(leaf),
+                link.tree.flap):
+        leave_one_waiting(link, 1514)
+        link.sender.send_gso(2, 2, 1400)
+        stats = link.tree.stats()
+        equal((stats["qlen"], total(stats, "backlog")), (2, 1))
+        end()
+        link.tree.check_counts()
+        link.drain()
+        link.tree.change(leaf)
+    link.check()
+
+
+@cases(("markflush", "pgreedy"))
+def test_none_is_owed_beside_a_parked_packet(kind):
+    link = Live("hfsc>prio>tbf", f"{kind} memlimit 2000 delay 20ms")
+    link.tree.tc("qdisc change dev d0 handle 3: parent 2:1"
+                 " tbf rate 8kbit burst 1600 limit 1m")
+    for _ in range(6):
+        link.send(1, 400)
+        time.sleep(0.002)
+    time.sleep(0.05)
+    link.send(1, 1514)
+    stats = link.tree.stats()
+    equal((stats["qlen"], total(stats, "expired")), (1, 1))
+    link.check()
+
+
+@cases(("tbf", "prio>tbf"))
+def test_the_kernels_own_fq_codel_can_stall_there(between):
     """Which shows that the fault is the parents'. A later kernel may mend it,
     so the outcome is only noted; the counts are right either way."""
-    link = throttled_hfsc("tbf", "fq_codel limit 2")
+    link = throttled_hfsc(between, "fq_codel limit 2")
     leave_one_waiting(link, 1514)
     link.sender.send_gso(1, 20, 200)
     time.sleep(3)

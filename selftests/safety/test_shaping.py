@@ -6,6 +6,7 @@ import time
 from net import KINDS
 from tap import cases, equal
 from links import Live
+from trees import MULTIQUEUE, expiring
 
 # The first stands for the three kinds that share one way out.
 SHAPED = ("markflush", "harmonic")
@@ -23,9 +24,10 @@ def sibling_backlog_half_way(link):
     return qlens.get("21:", 0)
 
 
-@cases(itertools.product(("mq", "tbf", "netem", "htb", "prio"), SHAPED))
+@cases(itertools.product((*MULTIQUEUE, "tbf", "netem", "htb", "prio"), SHAPED))
 def test_rate_shapes_its_own_queue_alone(parents, kind):
-    link = Live(parents, f"{kind} rate 80kbit")
+    # With no bound on the wait, tc would advise one.
+    link = Live(parents, f"{kind} rate 80kbit {expiring(kind, '9s')}")
     equal(link.tree.process.said, "")
     equal(sibling_backlog_half_way(link), 0)
 
