@@ -1,5 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """tc filters on the qdisc: the class id gives the value, and actions act."""
+import os
+
 import net
 import packets
 from stage import DEV, Stage, check_books
@@ -83,6 +85,22 @@ def test_mirred(how, left):
                      f" action mirred egress {how} dev d1")
     equal((numbers(elsewhere), numbers(queue.capture)), ([1], left))
     equal(queue.stats()["drops"], 0)
+
+
+def test_a_packet_that_a_filter_consumed_is_left_alone():
+    """Neither queued nor freed again, which the debug kernel would report."""
+    net.run(f"insmod {os.environ['MF_MODULES']}/driver/mf_consume.ko")
+    net.dummy(DEV)
+    injector, capture = packets.Injector(DEV), packets.Capture(DEV)
+    net.tc(f"qdisc add dev {DEV} root handle 2: prio priomap" + " 0" * 16)
+    for kind in net.VALUED:
+        net.tc(f"qdisc add dev {DEV} parent 2:1 handle 1: {kind}",
+               f"filter add {FILTER} mf_consume")
+        assert injector.send(PLAIN)
+        equal(numbers(capture), [])
+        equal({(q["qlen"], q["drops"]) for q in net.qdiscs(DEV)}, {(0, 0)})
+        check_books(net.qdisc(DEV))
+        net.tc(f"qdisc del dev {DEV} parent 2:1")
 
 
 def test_a_policer_can_demote_what_exceeds_it():
