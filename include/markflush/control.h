@@ -24,13 +24,20 @@
 #define MF_FLOW_BITS		8
 #define MF_FLOW_SLOTS		BIT(MF_FLOW_BITS)
 
-/* In each period a tier's count loses 1/32, and a flow's 1/8. */
-#define MF_TIER_FADE		5
-#define MF_FLOW_FADE		3
-#define MF_MEAN_WEIGHT		4
+/* A flow's count is halved in every eighth period. The rest lose 1/32 in each. */
+#define MF_FLOW_PERIODS		8
+#define MF_FADE			5
 
-#define MF_FLOOD_INTERVALS	3
-#define MF_FLOOD_AIMS		3
+/* No flow is counted while its tier's sum is this high, nor any packet for more
+ * than half of it. So nothing overflows, and a faster link is sampled.
+ */
+#define MF_FLOW_CAP		BIT(27)
+
+#define MF_FLOOD_INTERVALS	3	/* of a long wait, before a tier is flagged */
+#define MF_FLOOD_PERIODS	32	/* how long the flag lasts */
+#define MF_ROOM_AIMS		3
+#define MF_MAX_ROOM		(U32_MAX / 2)
+
 #define MF_CODEL_MEMORY		16	/* intervals */
 #define MF_CODEL_MAX_COUNT	65535
 
@@ -44,26 +51,38 @@ struct mf_controlled {
 
 struct mf_tier {
 	u64 sent;
-	u64 flooding_until;
 	u32 backlog;
-	u32 mean;		/* of its flows' counts, weighted by packet */
+	/* Of its flows' counts. The quotient is their mean, weighted by byte. */
+	u32 sum;
+	u64 squares;
+};
+
+enum mf_codel_state {
+	MF_CODEL_CALM,
+	MF_CODEL_ABOVE,		/* the aim, but for less than an interval */
+	MF_CODEL_FIRST,		/* the first signal is due */
+	MF_CODEL_REPEATING,
 };
 
 struct mf_control {
 	u64 aim, interval;
-	u32 floor;		/* of 2^32 */
 	u32 mtu;
+	u16 floor;		/* of 2^16 */
 
+	u8 state;		/* enum mf_codel_state */
+	u8 payer:4;
+	u8 phase:4;		/* periods since the flows' counts were halved */
 	u64 fade_at;
 	u32 backlog;
-	u32 room;		/* what the link sends in MF_FLOOD_AIMS aims */
+	u32 room;		/* the backlog that a flood is held to */
+	u64 idle;		/* how long the link has stood still during floods */
+	u64 withheld;		/* bytes refused to tiers that did not pay */
 
-	u64 above_since;	/* while @above */
-	u64 signal_at;		/* while @signalling */
+	u64 since;		/* the last departure while calm, else the first after */
+	u64 signal_at;
 	u16 count, last_count;
-	bool above, signalling;
-	bool signalled;		/* since @signalling began */
-	u8 payer;
+	u32 light;		/* offered by light flows of flagged tiers; counts as a flow does */
+	u8 flooding[MF_TIERS];	/* for so many periods more */
 
 	struct mf_tier tiers[MF_TIERS];
 	u32 flows[2][MF_FLOW_SLOTS];
@@ -90,7 +109,7 @@ static inline void mf_control_configure(struct mf_control *c, const u64 *opt,
 
 	c->aim = max_t(u64, target, min_t(u64, least, MF_MAX_TIME));
 	c->interval = opt[TCA_MF_INTERVAL] + c->aim - target;
-	c->floor = div64_u64(opt[TCA_MF_FLOOR], 100);
+	c->floor = div64_u64(opt[TCA_MF_FLOOR], 100) >> (TC_MF_FRACTION_BITS - 16);
 	c->mtu = link->mtu;
 
 	/* Nothing that a longer interval has planned may outlast the new one. */
@@ -98,22 +117,26 @@ static inline void mf_control_configure(struct mf_control *c, const u64 *opt,
 		return;
 	c->fade_at = min_t(u64, c->fade_at, now + mf_control_period(c));
 	c->signal_at = min_t(u64, c->signal_at, now + c->interval);
-	for (struct mf_tier *t = c->tiers; t < c->tiers + MF_TIERS; t++)
-		t->flooding_until = min_t(u64, t->flooding_until, now + c->interval);
 }
 
 /* Forget all but the settings. The queue is empty. */
 static inline void mf_control_reset(struct mf_control *c)
 {
-	size_t settings = offsetof(struct mf_control, fade_at);
+	size_t settings = offsetof(struct mf_control, state);
 
 	memset((char *)c + settings, 0, sizeof(*c) - settings);
 }
 
-/* (1 - 2^-@shift) to the power of @periods, of 2^32: by squaring, rounded down. */
-static inline u64 mf_fade_factor(u32 shift, u64 periods)
+/* How many have ended since the counts last faded. */
+static inline u64 mf_control_periods(const struct mf_control *c, u64 now)
 {
-	u64 factor = BIT_ULL(32), square = factor - (factor >> shift);
+	return now < c->fade_at ? 0 : div64_u64(now - c->fade_at, mf_control_period(c)) + 1;
+}
+
+/* (31/32) to the power of @periods, of 2^32: by squaring, rounded down. */
+static inline u64 mf_fade_factor(u64 periods)
+{
+	u64 factor = BIT_ULL(32), square = factor - (factor >> MF_FADE);
 
 	for (; periods; periods >>= 1) {
 		if (periods & 1)
@@ -135,7 +158,7 @@ static inline u64 mf_control_total(const struct mf_control *c)
 /* The cheapest tier that has more than the floor; if none has, the largest. */
 static inline u32 mf_control_payer(const struct mf_control *c, u64 total)
 {
-	u64 floor = mul_u64_u64_shr(total, c->floor, 32);
+	u64 floor = mul_u64_u64_shr(total, c->floor, 16);
 	u32 largest = 0;
 
 	for (u32 tier = 0; tier < MF_TIERS; tier++) {
@@ -147,28 +170,54 @@ static inline u32 mf_control_payer(const struct mf_control *c, u64 total)
 	return largest;
 }
 
-/* Close the periods that have ended, all at once. Before it fades, the total of
- * a busy link is what it sends in 32 periods; that gives the room.
+/* What the link sends in three aims, given that @total is what it sends in 32
+ * periods. A flood that comes in bursts would leave it idle between them, so the
+ * idle time is added. The share of @total has 20 binary places, and is at most 1.
  */
-static inline void mf_control_fade(struct mf_control *c, u64 now)
+static inline u32 mf_control_room(const struct mf_control *c, u64 total)
 {
-	u64 period = mf_control_period(c), periods = div64_u64(now - c->fade_at, period) + 1;
-	u64 slow = mf_fade_factor(MF_TIER_FADE, periods), total = mf_control_total(c);
-	u64 fast = mf_fade_factor(MF_FLOW_FADE, periods);
-	u64 share = div64_u64(MF_FLOOD_AIMS * c->aim << 20, period << MF_TIER_FADE);
+	u64 window = mf_control_period(c) << MF_FADE;
+	u64 time = min_t(u64, MF_ROOM_AIMS * c->aim + c->idle, window);
 
-	c->fade_at += periods * period;
-	c->payer = mf_control_payer(c, total);
-	c->room = min_t(u64, mul_u64_u64_shr(total, share, 20), U32_MAX / 2);
+	return min_t(u64, mul_u64_u64_shr(total, div64_u64(time << 20, window), 20), MF_MAX_ROOM);
+}
 
+static inline void mf_flows_fade(struct mf_control *c, u64 periods)
+{
+	u32 halvings = min_t(u64, (c->phase + periods) / MF_FLOW_PERIODS, 31);
+
+	c->phase = (c->phase + periods) % MF_FLOW_PERIODS;
+	if (!halvings)
+		return;
+	c->light >>= halvings;
 	for (struct mf_tier *t = c->tiers; t < c->tiers + MF_TIERS; t++) {
-		t->sent = mul_u64_u64_shr(t->sent, slow, 32);
-		t->mean = t->mean * fast >> 32;
+		t->sum >>= halvings;
+		t->squares >>= 2 * halvings;
 	}
 	for (u32 slot = 0; slot < MF_FLOW_SLOTS; slot++) {
-		c->flows[0][slot] = c->flows[0][slot] * fast >> 32;
-		c->flows[1][slot] = c->flows[1][slot] * fast >> 32;
+		c->flows[0][slot] >>= halvings;
+		c->flows[1][slot] >>= halvings;
 	}
+}
+
+/* Close the periods that have ended, all at once. */
+static inline void mf_control_fade(struct mf_control *c, u64 now)
+{
+	u64 periods = mf_control_periods(c, now);
+	u64 factor = mf_fade_factor(periods), total = mf_control_total(c);
+	u32 flooding = 0;
+
+	c->fade_at += periods * mf_control_period(c);
+	c->payer = mf_control_payer(c, total);
+	for (u32 tier = 0; tier < MF_TIERS; tier++) {
+		c->tiers[tier].sent = mul_u64_u64_shr(c->tiers[tier].sent, factor, 32);
+		c->flooding[tier] -= min_t(u64, c->flooding[tier], periods);
+		flooding |= c->flooding[tier];
+	}
+	c->withheld = mul_u64_u64_shr(c->withheld, factor, 32);
+	c->idle = flooding ? mul_u64_u64_shr(c->idle, factor, 32) : 0;
+	c->room = mf_control_room(c, total);
+	mf_flows_fade(c, periods);
 }
 
 static __always_inline void mf_control_tick(struct mf_control *c, u64 now)
@@ -186,17 +235,17 @@ static __always_inline u32 *mf_flow_slot(struct mf_control *c, const struct mf_c
 	return &c->flows[table][(mixed >> (32 - (table + 1) * MF_FLOW_BITS)) % MF_FLOW_SLOTS];
 }
 
-static __always_inline u32 mf_flow_count(struct mf_control *c, const struct mf_controlled *p)
+static __always_inline u64 mf_flow_count(struct mf_control *c, const struct mf_controlled *p)
 {
 	return min_t(u32, *mf_flow_slot(c, p, 0), *mf_flow_slot(c, p, 1));
 }
 
-/* From 7/8 of its tier's mean up. */
+/* From 7/8 of its tier's mean up, which the largest flow always is. */
 static __always_inline bool mf_flow_is_heavy(struct mf_control *c, const struct mf_controlled *p)
 {
-	u32 mean = c->tiers[p->tier].mean;
+	const struct mf_tier *t = &c->tiers[p->tier];
 
-	return mf_flow_count(c, p) >= mean - mean / 8;
+	return mf_flow_count(c, p) * t->sum >= t->squares - t->squares / 8;
 }
 
 /* Every packet counts from its arrival until it is sent or dropped. */
@@ -212,28 +261,38 @@ static __always_inline void mf_control_release(struct mf_control *c, u32 tier, u
 	c->backlog -= len;
 }
 
-static __always_inline bool mf_control_floods(const struct mf_control *c, u32 tier, u64 now)
+/* The payer answers for the whole queue, and another tier for its own packets. A
+ * light flow has twice the room, and all it wants while its tier is within one.
+ * Nor is it refused while light flows are too few to keep the queue from draining.
+ */
+static __always_inline bool mf_flood_overflows(struct mf_control *c, const struct mf_controlled *p)
 {
-	return now < c->tiers[tier].flooding_until;
+	const struct mf_tier *t = &c->tiers[p->tier];
+	u32 backlog = p->tier == c->payer ? c->backlog : t->backlog;
+
+	if (mf_flow_is_heavy(c, p))
+		return backlog > c->room;
+	c->light = min_t(u64, (u64)c->light + p->len, MF_FLOW_CAP);
+	return backlog > 2 * c->room && t->backlog > c->room && c->light > t->sum / 2;
 }
 
-/* Whether to refuse an arrival, which is not held yet. */
+/* Whether to refuse an arrival, which is not held yet. That renews the flag. But
+ * a tier that does not pay, and loses less than the payer sends, would fit the
+ * link: what overflows is then a burst, and the flag must run out.
+ */
 static __always_inline bool mf_control_refuses(struct mf_control *c,
 					       const struct mf_controlled *p)
 {
-	struct mf_tier *t = &c->tiers[p->tier];
-	bool refused;
-
-	if (!mf_control_floods(c, p->tier, p->arrival))
+	if (!c->flooding[p->tier])
 		return false;
 	mf_control_tick(c, p->arrival);
-	if (!mf_flow_is_heavy(c, p))
-		refused = t->backlog > 2 * c->room;
-	else
-		refused = (p->tier == c->payer ? c->backlog : t->backlog) > c->room;
-	if (refused)
-		t->flooding_until = p->arrival + c->interval;
-	return refused;
+	if (!c->flooding[p->tier] || !mf_flood_overflows(c, p))
+		return false;
+	if (p->tier != c->payer)
+		c->withheld += p->len;
+	if (p->tier == c->payer || c->withheld > c->tiers[c->payer].sent)
+		c->flooding[p->tier] = MF_FLOOD_PERIODS;
+	return true;
 }
 
 /* Take up where the last round of signals left off, if that was lately. */
@@ -245,8 +304,7 @@ static inline void mf_codel_begin(struct mf_control *c, u64 now)
 	c->count = added > 1 && lately ? added : 1;
 	c->last_count = c->count;
 	c->signal_at = now;
-	c->signalling = true;
-	c->signalled = false;
+	c->state = MF_CODEL_FIRST;
 }
 
 /* The next signal is due interval / sqrt(count) after this one was, with the
@@ -255,15 +313,18 @@ static inline void mf_codel_begin(struct mf_control *c, u64 now)
  */
 static inline void mf_codel_advance(struct mf_control *c, u64 now)
 {
-	if (c->signalled && c->count < MF_CODEL_MAX_COUNT)
+	if (c->state == MF_CODEL_REPEATING && c->count < MF_CODEL_MAX_COUNT)
 		c->count++;
-	c->signalled = true;
+	c->state = MF_CODEL_REPEATING;
 	c->signal_at += div64_u64(c->interval << 8, int_sqrt((unsigned long)c->count << 16));
 	c->signal_at = max_t(u64, c->signal_at, now);
 }
 
 /* For each packet taken from the head, and released. Returns whether a signal
  * falls on it; if the host then gives it, it calls mf_codel_advance().
+ *
+ * A long wait with less than an aim's bytes behind it is the end of a burst. Nor
+ * does a tier flood that only waits among another's packets.
  */
 static __always_inline bool mf_control_watch(struct mf_control *c, const struct mf_controlled *p,
 					     u64 now)
@@ -271,49 +332,54 @@ static __always_inline bool mf_control_watch(struct mf_control *c, const struct 
 	u64 wait = now - p->arrival;
 
 	mf_control_tick(c, now);
-	if (wait < c->aim || c->backlog <= c->mtu) {
-		c->above = false;
-		c->signalling = false;
+	if (wait < c->aim || c->backlog <= max_t(u32, c->mtu, c->room / MF_ROOM_AIMS)) {
+		if (c->state == MF_CODEL_CALM && p->arrival > c->since)
+			c->idle += p->arrival - c->since;
+		c->state = MF_CODEL_CALM;
+		c->since = now;
 		return false;
 	}
-	if (!c->above) {
-		c->above = true;
-		c->above_since = now;
+	if (c->state == MF_CODEL_CALM) {
+		c->state = MF_CODEL_ABOVE;
+		c->since = now;
 	}
-	if (wait > MF_FLOOD_AIMS * c->aim && now - c->above_since >= MF_FLOOD_INTERVALS * c->interval)
-		c->tiers[c->payer].flooding_until = now + c->interval;
-	if (!c->signalling && now - c->above_since >= c->interval)
+	if (now - c->since < c->interval)
+		return false;
+	if (c->state == MF_CODEL_ABOVE)
 		mf_codel_begin(c, now);
-	return c->signalling && now >= c->signal_at && p->tier == c->payer &&
-	       mf_flow_is_heavy(c, p);
+	if (wait > MF_ROOM_AIMS * c->aim && now - c->since >= MF_FLOOD_INTERVALS * c->interval &&
+	    c->tiers[c->payer].backlog > c->room)
+		c->flooding[c->payer] = MF_FLOOD_PERIODS;
+	return now >= c->signal_at && p->tier == c->payer && mf_flow_is_heavy(c, p);
 }
 
-/* For each packet sent, after mf_control_watch(). A flow's counts stop at 2^31. */
+/* For each packet sent, after mf_control_watch(). */
 static __always_inline void mf_control_sent(struct mf_control *c, const struct mf_controlled *p)
 {
+	u32 len = min_t(u32, p->len, MF_FLOW_CAP / 2);
 	struct mf_tier *t = &c->tiers[p->tier];
 
 	t->sent += p->len;
-	t->mean += (mf_flow_count(c, p) >> MF_MEAN_WEIGHT) - (t->mean >> MF_MEAN_WEIGHT);
-	for (u32 table = 0; table < 2; table++) {
-		u32 *count = mf_flow_slot(c, p, table);
-
-		*count = min_t(u64, (u64)*count + p->len, BIT(31));
-	}
+	if (unlikely(t->sum >= MF_FLOW_CAP))
+		return;
+	t->sum += len;
+	t->squares += (2 * mf_flow_count(c, p) + len) * len;
+	*mf_flow_slot(c, p, 0) += len;
+	*mf_flow_slot(c, p, 1) += len;
 }
 
-static inline void mf_control_read(struct mf_control *c, enum mf_kind kind, u32 cutoff, u64 now,
-				   struct tc_mf_target_stats *out)
+/* As things stand at @now, though no packet may have come to close the periods. */
+static inline void mf_control_read(const struct mf_control *c, enum mf_kind kind, u32 cutoff,
+				   u64 now, struct tc_mf_target_stats *out)
 {
-	u64 total;
+	u64 periods = mf_control_periods(c, now), total = mf_control_total(c);
 
-	mf_control_tick(c, now);
-	total = mf_control_total(c);
-	*out = (struct tc_mf_target_stats){ .aim = c->aim, .payer = mf_control_payer(c, total) };
+	*out = (struct tc_mf_target_stats){ .aim = c->aim };
 	for (u32 tier = 0; tier < MF_TIERS; tier++)
-		out->flooding |= (u32)mf_control_floods(c, tier, now) << tier;
-	if (!total)
+		out->flooding |= c->flooding[tier] > periods ? BIT(tier) : 0;
+	if (!mul_u64_u64_shr(total, mf_fade_factor(periods), 32))
 		return;
+	out->payer = mf_control_payer(c, total);
 	if (kind == MF_MARKFLUSH) {
 		out->payer_min = out->payer ? cutoff : 1;
 		out->payer_max = out->payer ? MF_MAX_VALUE : cutoff - 1;
