@@ -42,6 +42,12 @@ class Scenario(NamedTuple):
     window: int = 32  # the tunnel's, against replay
     kind: str = "markflush"
 
+    def at(self, mbit: float) -> "Scenario":
+        """On another link, with the UDP flows in proportion."""
+        return self._replace(mbit=mbit, flows=tuple(
+            flow._replace(mbit=flow.mbit * mbit / self.mbit)
+            if isinstance(flow, Udp) else flow for flow in self.flows))
+
 
 class Bounds(NamedTuple):
     """What `target 5ms` must reach."""
@@ -86,3 +92,44 @@ ROWS = {
     "ladder": (Scenario((Tcp(LE), Tcp(), Tcp(AF11)), kind="pgreedy"),
                Bounds(12, 20, 0.93, tcp_mbit=(1.6, 1.6, 12))),
 }
+
+
+def _brief(*flows: Flow, mbit: float = 10, rtt_ms: int = 20) -> Scenario:
+    return Scenario(flows, mbit, rtt_ms, settle=3, seconds=6)
+
+
+def _fast(row: str, mbit: float, seconds: int) -> Scenario:
+    return ROWS[row][0].at(mbit)._replace(settle=2, seconds=seconds)
+
+
+VARIATIONS = {
+    **{f"{row} at 2 Mbit/s": ROWS[row][0].at(2)
+       for row in ("one", "eight", "ecn", "marked-tcp", "tunnel",
+                   "cheap-flood", "marked-flood", "two-floods", "ladder")},
+    "eight at 100 Mbit/s": _fast("eight", 100, 2),
+    "marked-flood at 100 Mbit/s": _fast("marked-flood", 100, 1),
+    "eight at 500 Mbit/s": _fast("eight", 500, 1),
+    "4 reno": _brief(*tcp(4, "reno")),
+    "1 bbr": _brief(*tcp(1, "bbr")),
+    "4 bbr": _brief(*tcp(4, "bbr")),
+    "bbr and cubic": _brief(Tcp(BE, "bbr"), Tcp()),
+    "marked bbr and cubic": _brief(Tcp(AF11, "bbr"), Tcp()),
+    "bbr and marked cubic": _brief(Tcp(BE, "bbr"), Tcp(AF11)),
+    "32 TCP": _brief(*tcp(32)),
+    "32 TCP with ECN": _brief(*tcp(32))._replace(ecn=True),
+    "8 marked TCP and a plain one": _brief(*[Tcp(AF11)] * 8, Tcp()),
+    "a round trip of 2 ms": _brief(*tcp(4), rtt_ms=2),
+    "a round trip of 200 ms": Scenario(tcp(4), 10, rtt_ms=200, settle=5),
+    "marked-tcp at 80 ms": _brief(Tcp(AF11), Tcp(), rtt_ms=80),
+    "marked-flood at 80 ms": _brief(Udp(AF41, 20), Tcp(), rtt_ms=80),
+    "a marked flood just over the rate": _brief(Udp(AF41, 10.5), Tcp()),
+}
+
+
+def loose_bounds(scenario: Scenario) -> Bounds:
+    """For any steady traffic. On the slowest link the probe is as heavy as a
+    TCP flow, and pays like one."""
+    aim_ms = max(5, 1.5 * 1514 * 8e-3 / scenario.mbit)
+    return Bounds(5 * aim_ms, 12 * aim_ms, use=0.88,
+                  cheap_mbit=0.07 * scenario.mbit, call_loss=0.01,
+                  probe_loss=0.05 if scenario.mbit > 2 else 0.3)
