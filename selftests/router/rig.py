@@ -106,10 +106,11 @@ class Outcome(NamedTuple):
                                if self.scenario.tunnel else "-")}
 
 
-def send(router: net.Router, scenario: Scenario, seed: int = 1) -> list[Fate]:
+def send(router: net.Router, scenario: Scenario, seed: int = 1,
+         to: str = net.Router.RECEIVER) -> list[Fate]:
     """Only the scenario's own flows, through a router that is ready."""
     report = net.run(" ".join(map(str, (
-        "build/flows", router.sender, router.receiver, router.RECEIVER, seed,
+        "build/flows", router.sender, router.receiver, to, seed,
         scenario.settle, scenario.seconds, *scenario.flows))))
     return [Fate(flow, **found)
             for flow, found in zip(scenario.flows, json.loads(report))]

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""One ESP security association that carries all from sender to receiver."""
+"""One ESP security association, or WireGuard, on the way to the receiver."""
 import ctypes
 import os
 import platform
@@ -10,6 +10,7 @@ import net
 # A queue sees the same with any cipher, and emulating a real one is slow.
 _NO_CIPHER = "enc ecb(cipher_null) '' auth digest_null ''"
 _MTU = 1468
+INSIDE = "10.0.0.2"  # the receiver, through WireGuard
 
 
 def _lines(router: net.Router, start: str, direction: str,
@@ -21,7 +22,7 @@ def _lines(router: net.Router, start: str, direction: str,
             f" dir {direction} tmpl {ends} mode tunnel"]
 
 
-def _forget_hashes(dev: str) -> None:
+def forget_hashes(router: net.Router) -> None:
     """veth hands over the hash of the sender's socket, which no wire would.
     Only a BPF helper clears it."""
     syscall = {"x86_64": 321, "aarch64": 280}[platform.machine()]
@@ -44,8 +45,9 @@ def _forget_hashes(dev: str) -> None:
         fd = bpf(prog_load, struct.pack(
             "IIQQ", sched_cls, 3, *map(ctypes.addressof, (code, licence))))
         bpf(obj_pin, struct.pack("QI", ctypes.addressof(name), fd))
-    net.tc(f"qdisc add dev {dev} clsact",
-           f"filter add dev {dev} ingress bpf object-pinned {path} da")
+    with router.sender:
+        net.tc("qdisc add dev s0 clsact",
+               f"filter add dev s0 egress bpf object-pinned {path} da")
 
 
 def start(router: net.Router, where: str, window: int) -> None:
@@ -57,11 +59,28 @@ def start(router: net.Router, where: str, window: int) -> None:
         with router.sender:
             net.ip(f"link set s0 mtu {_MTU}")
     else:
-        _forget_hashes("r0")
+        forget_hashes(router)
         with router.sender:
             net.ip(*outward)
     with router.receiver:
         net.ip(*_lines(router, source, "in", window))
+
+
+def start_wireguard(router: net.Router) -> None:
+    """From the router's wg0 to the receiver's."""
+    def end(key: str, address: str, peer_key: str, peer: str,
+            endpoint: str) -> None:
+        public = net.run("wg pubkey", peer_key).strip()
+        net.ip("link add wg0 up type wireguard",
+               f"addr add {address} peer {peer} dev wg0")
+        net.run("wg set wg0 listen-port 51820 private-key /dev/stdin"
+                f" peer {public} allowed-ips 0.0.0.0/0"
+                f" endpoint {endpoint}:51820", key)
+
+    ours, theirs = net.run("wg genkey"), net.run("wg genkey")
+    with router.receiver:
+        end(theirs, INSIDE, ours, "10.0.0.1", "198.51.100.2")
+    end(ours, "10.0.0.1", theirs, INSIDE, router.RECEIVER)
 
 
 def lost_to_window(router: net.Router) -> int:
