@@ -55,7 +55,7 @@ void qdisc_parse(struct qdisc *qdisc, const char *line)
 		die_usage("%s: %s", name, err.s);
 	if (!qdisc->baseline)
 		return;
-	if ((req->given | req->automatic) & ~BIT(TCA_MF_LIMIT) || req->values.keys ||
+	if ((req->given | req->automatic) & ~BIT_ULL(TCA_MF_LIMIT) || req->values.keys ||
 	    req->deadlines.keys)
 		die_usage("%s takes only a limit", name);
 	qdisc_set(qdisc, TCA_MF_MEMLIMIT, mf_options[TCA_MF_MEMLIMIT].max);

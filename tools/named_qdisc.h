@@ -25,14 +25,14 @@ struct mf_sim *qdisc_start(const struct qdisc *qdisc, u32 ports, mf_drop_fn *dro
 
 static inline bool qdisc_has(const struct qdisc *qdisc, u32 attr)
 {
-	return qdisc->req.given & BIT(attr);
+	return qdisc->req.given & BIT_ULL(attr);
 }
 
 static inline void qdisc_set(struct qdisc *qdisc, u32 attr, u64 value)
 {
 	qdisc->req.opt[attr] = value;
-	qdisc->req.given |= BIT(attr);
-	qdisc->req.automatic &= ~BIT(attr);
+	qdisc->req.given |= BIT_ULL(attr);
+	qdisc->req.automatic &= ~BIT_ULL(attr);
 }
 
 #endif

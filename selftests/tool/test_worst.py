@@ -103,6 +103,8 @@ def test_the_text_tells_the_story():
         ("harmonic limit 4", "give `ports`"),
         ("grq limit 4", "cannot search grq"),
         ("markflush limit 4 delay 1ms", "`delay` has no place"),
+        ("markflush limit 4 target 5ms", "`target`, which acts on time"),
+        ("pgreedy limit 4 atm", "framing and ECN have no place"),
         ("markflush limit 4 value 1=2", "takes no `value`"),
         ("markflush limit 4 alpha 3.14159265", "fewer decimals"),
         ("markflush limit 4 --values 1,2", "does not apply"),

@@ -51,11 +51,16 @@ static void check_words(const struct qdisc *qdisc)
 {
 	static const u8 foreign[] = {
 		TCA_MF_MEMLIMIT, TCA_MF_RATE, TCA_MF_OVERHEAD, TCA_MF_DELAY, TCA_MF_KEY,
-		TCA_MF_CUTOFF,
+		TCA_MF_CUTOFF, TCA_MF_MPU, TCA_MF_INTERVAL, TCA_MF_FLOOR,
 	};
 
 	if (qdisc->kind == MF_GRQ && !qdisc->baseline)
 		die_usage("worst cannot search grq, whose deadlines make its states endless");
+	if (qdisc_has(qdisc, TCA_MF_TARGET) && qdisc->req.opt[TCA_MF_TARGET])
+		die_usage("worst cannot search a qdisc with `target`, which acts on time and %s",
+			  "has no proven worst case; leave it out, or try markflush replay");
+	if (qdisc_has(qdisc, TCA_MF_FRAMING) || qdisc_has(qdisc, TCA_MF_ECN))
+		die_usage("worst counts packets and slots, so framing and ECN have no place in it");
 	for (size_t i = 0; i < ARRAY_SIZE(foreign) && !qdisc->baseline; i++)
 		if (qdisc_has(qdisc, foreign[i]))
 			die_usage("worst counts packets and slots, so `%s` has no place in it",
