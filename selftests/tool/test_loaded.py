@@ -68,6 +68,34 @@ def test_watch_measures_the_rate():
     assert abs(float(kbit) - 80) < 2 and abs(int(sent) - 100) < 3, screen
 
 
+def test_watch_names_the_classes_and_says_what_is_not_exact():
+    net.tc(f"qdisc add dev {net.dummy()} root markflush rate 8kbit limit 4"
+           " key dscp")
+    injector = packets.Injector("d0")
+    for size, dscp in [(100, 0), (1000, 46), (200, 8)] * 4:
+        injector.send(packets.udp(size=size, tos=dscp << 2))
+    screen = run("watch --count 1 --interval 10ms")
+    figure(r"^ +16  expensive: va ef cs6 cs7\n +2  cheap: be .*\n"
+           r" +1  cheap: le cs1$", screen)
+    figure(r"guaranteed.*\n +not exact: .*sizes differ", screen)
+
+
+def test_watch_shows_who_pays_under_a_target_and_claims_no_guarantee():
+    net.tc(f"qdisc add dev {net.dummy()} root markflush rate 800kbit"
+           " limit 9000 key dscp target 5ms")
+    run("--help")
+    injector = packets.Injector("d0")
+    for number in range(8000):
+        injector.send(packets.udp(size=1000, tos=number % 2))
+    screen = run("watch --count 1 --interval 2s")
+    figure(r"target +[\d.]+ ms; paying: cheap; flooding: cheap$", screen)
+    marked, signalled = figure(r"marked/s signalled/s refused/s  class\n"
+                               r" +2 +(\d+) +(\d+) +0  cheap: be", screen)
+    assert int(marked) and int(signalled), screen
+    figure(r"^ +2 .* signalled +\d+$", screen)
+    assert "score" in screen and "guaranteed" not in screen, screen
+
+
 def test_watch_names_the_cause_of_drops_as_they_happen():
     net.tc(f"qdisc add dev {net.dummy(options='')} root pgreedy limit 1")
     driver = Driver("d0")

@@ -5,6 +5,7 @@
 
 #include "../print/human_units.h"
 #include "bound.h"
+#include "legend.h"
 #include "netlink_snapshot.h"
 
 #define BAR	30
@@ -55,6 +56,8 @@ static void print_flow(const struct view *v)
 {
 	const struct tc_mf_queue_stats *q = &v->now->stats.queue, *old = &v->before->stats.queue;
 	double waits = growth(q->delay_samples, old->delay_samples);
+	/* The sum may wrap. */
+	u64 waited = q->delay_sum - (q->delay_samples < old->delay_samples ? 0 : old->delay_sum);
 	const struct sample *s = v->now;
 
 	print_bar(v, "backlog", s->qlen, s->settings.set.opt[TCA_MF_LIMIT]);
@@ -62,14 +65,14 @@ static void print_flow(const struct view *v)
 		human_rate(8 * per_second(v, s->bytes, v->before->bytes)).s,
 		per_second(v, s->packets, v->before->packets));
 	if (waits > 0)
-		fprintf(v->out, ", after a wait of %s",
-			human_time(growth(q->delay_sum, old->delay_sum) / waits).s);
+		fprintf(v->out, ", after a wait of %s", human_time((double)waited / waits).s);
 	fprintf(v->out, "\n  dropping %.0f packets/s\n", per_second(v, s->drops, v->before->drops));
 }
 
 static u64 drops_of(const struct tc_mf_value_stats *row)
 {
-	return row->rejected + row->pushed_out + row->flushed + row->expired + row->purged;
+	return row->rejected + row->pushed_out + row->flushed + row->expired + row->purged +
+	       row->signalled + row->refused;
 }
 
 static const char *main_cause(const struct tc_mf_value_stats *row,
@@ -85,6 +88,8 @@ static const char *main_cause(const struct tc_mf_value_stats *row,
 		{ "flushed", growth(row->flushed, old->flushed) },
 		{ "expired", growth(row->expired, old->expired) },
 		{ "purged", growth(row->purged, old->purged) },
+		{ "signalled", growth(row->signalled, old->signalled) },
+		{ "refused", growth(row->refused, old->refused) },
 	};
 	size_t most = 0;
 
@@ -94,21 +99,29 @@ static const char *main_cause(const struct tc_mf_value_stats *row,
 	return causes[most].name;
 }
 
+static struct tc_mf_value_stats earlier_row(const struct view *v, u32 value)
+{
+	for (u32 i = 0; i < v->before->stats.row_count; i++)
+		if (v->before->stats.rows[i].value == value)
+			return v->before->stats.rows[i];
+	return (struct tc_mf_value_stats){};
+}
+
+static void print_value(const struct view *v, u32 value)
+{
+	if (value > MF_MAX_VALUE)
+		fprintf(v->out, "  %7s", value == TC_MF_VALUE_CONTROL ? "control" : "other");
+	else
+		fprintf(v->out, "  %7u", value);
+}
+
 static void print_row(const struct view *v, const struct tc_mf_value_stats *row)
 {
-	struct tc_mf_value_stats old = {};
-	double sent, dropped;
+	struct tc_mf_value_stats old = earlier_row(v, row->value);
+	double sent = per_second(v, row->sent, old.sent);
+	double dropped = per_second(v, drops_of(row), drops_of(&old));
 
-	for (u32 i = 0; i < v->before->stats.row_count; i++)
-		if (v->before->stats.rows[i].value == row->value)
-			old = v->before->stats.rows[i];
-	sent = per_second(v, row->sent, old.sent);
-	dropped = per_second(v, drops_of(row), drops_of(&old));
-
-	if (row->value > MF_MAX_VALUE)
-		fprintf(v->out, "  %7s", row->value == TC_MF_VALUE_CONTROL ? "control" : "other");
-	else
-		fprintf(v->out, "  %7u", row->value);
+	print_value(v, row->value);
 	fprintf(v->out, " %7u %9.0f %9.0f %9.0f %6s %10s %12llu\n", row->backlog,
 		per_second(v, row->offered, old.offered), sent, dropped,
 		human_share(dropped, sent + dropped).s, main_cause(row, &old), drops_of(row));
@@ -125,15 +138,64 @@ static void print_rows(const struct view *v)
 		print_row(v, &st->rows[i]);
 }
 
+static bool has_target(const struct view *v)
+{
+	return v->now->stats.present & BIT(TCA_MF_STATS_TARGET);
+}
+
+/* A table of its own, as the first fills a terminal's 80 columns. */
+static void print_labels(const struct view *v)
+{
+	const struct mf_stats *st = &v->now->stats;
+	bool titled = false;
+
+	for (u32 i = st->row_count; i--;) {
+		const struct tc_mf_value_stats *row = &st->rows[i];
+		struct tc_mf_value_stats old = earlier_row(v, row->value);
+		struct mf_label label = mf_row_label(st, row->value);
+
+		if (!*label.s && !has_target(v))
+			continue;
+		if (!titled)
+			fprintf(v->out, "\n  %7s%s  class\n", "value",
+				has_target(v) ? "  marked/s signalled/s refused/s" : "");
+		titled = true;
+		print_value(v, row->value);
+		if (has_target(v))
+			fprintf(v->out, " %9.0f %11.0f %9.0f",
+				per_second(v, row->marked, old.marked),
+				per_second(v, row->signalled, old.signalled),
+				per_second(v, row->refused, old.refused));
+		fprintf(v->out, "%s%s\n", *label.s ? "  " : "", label.s);
+	}
+}
+
+static void print_target(const struct view *v)
+{
+	const struct mf_stats *st = &v->now->stats;
+	const char *gap = "; flooding: ";
+
+	fprintf(v->out, "  target   %s; paying: %s", human_time((double)st->target.aim).s,
+		mf_payer_label(st).s);
+	for (u32 tiers = st->target.flooding; tiers; tiers &= tiers - 1, gap = ", ")
+		fprintf(v->out, "%s%s", gap, mf_tier_label(st, __ffs(tiers)).s);
+	fputc('\n', v->out);
+}
+
 static void print_score(const struct view *v)
 {
-	struct mf_scoreboard board = mf_scoreboard_of(&v->now->stats.score);
+	const struct mf_stats *st = &v->now->stats;
+	struct mf_scoreboard board = mf_scoreboard_of(&st->score);
+	struct mf_label caveat = mf_score_caveat(st);
 
-	if (board.optimum > 0)
-		fprintf(v->out,
-			"  score    %s of the optimum so far (guaranteed %s, pfifo would get %s)\n",
-			human_share(board.share, 1).s, human_share(board.guaranteed, 1).s,
-			human_share(board.pfifo, board.optimum).s);
+	if (board.optimum <= 0)
+		return;
+	fprintf(v->out, "  score    %s of the optimum so far (", human_share(board.share, 1).s);
+	if (!(st->score.flags & TC_MF_SCORE_TARGET))
+		fprintf(v->out, "guaranteed %s, ", human_share(board.guaranteed, 1).s);
+	fprintf(v->out, "pfifo would get %s)\n", human_share(board.pfifo, board.optimum).s);
+	if (*caveat.s)
+		fprintf(v->out, "           not exact: %s\n", caveat.s);
 }
 
 static void print_pool(const struct view *v)
@@ -171,11 +233,14 @@ void view_print(FILE *out, const struct snapshot *now, const struct snapshot *be
 
 		print_title(&v);
 		print_flow(&v);
+		if (has_target(&v))
+			print_target(&v);
 		if (s->stats.present & BIT(TCA_MF_STATS_SCORE))
 			print_score(&v);
 		if (s->stats.present & BIT(TCA_MF_STATS_PORT))
 			print_pool(&v);
 		print_rows(&v);
+		print_labels(&v);
 		fputc('\n', out);
 	}
 }
