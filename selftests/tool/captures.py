@@ -2,7 +2,7 @@
 """The same traffic, as each kind of capture file would hold it."""
 import random
 import struct
-from typing import Callable, NamedTuple, Sequence
+from typing import Callable, Iterable, NamedTuple, Sequence
 
 EPOCH = 1_700_000_000 * 10**9
 NULL, ETHERNET, PPP, RAW, COOKED, COOKED2 = 0, 1, 9, 101, 113, 276
@@ -14,22 +14,26 @@ class Packet(NamedTuple):
     dscp: int
     ipv6: bool = False
     host: int = 1
+    serial: int = 0  # if not 0, in the IPv4 id and in the payload
+    ecn: int = 1
 
     @property
     def ethertype(self) -> bytes:
         return b"\x86\xdd" if self.ipv6 else b"\x08\x00"
 
     def datagram(self) -> bytes:
-        """With ECN bits set. Past 64 KiB the length is 0, as with BIG TCP."""
-        tos = self.dscp << 2 | 1
+        """Past 64 KiB the length is 0, as with BIG TCP."""
+        tos = self.dscp << 2 | self.ecn
         stated = self.length if self.length < 65536 else 0
         if self.ipv6:
             header = struct.pack("!IHBB32x", 6 << 28 | tos << 20,
                                  stated and stated - 40, 17, 64)
         else:
-            header = struct.pack("!BBHIBBH8B", 0x45, tos, stated, 0, 64, 17, 0,
+            header = struct.pack("!BBHHHBBH8B", 0x45, tos, stated, self.serial,
+                                 0, 64, 17, 0,
                                  192, 0, 2, self.host, 198, 51, 100, 1)
-        return header.ljust(self.length, b"\0")
+        header += struct.pack("!8xI", self.serial)
+        return header.ljust(self.length, b"\0")[:self.length]
 
 
 class Link(NamedTuple):
@@ -72,17 +76,29 @@ def traffic(count: int = 300) -> list[Packet]:
                    rng.choice((1, 2))) for us in stamps]
 
 
-def pcap(packets: Sequence[Packet], link: Link = PLAIN, snap: int = 262144,
-         nano: bool = False, order: str = "<") -> bytes:
+def numbered(count: int) -> list[Packet]:
+    """The same, with packets that can be told apart, as real ones can."""
+    return [p._replace(serial=n, length=max(p.length, 64))
+            for n, p in enumerate(traffic(count), 1)]
+
+
+def records(link_type: int, frames: Iterable[tuple[int, bytes]],
+            snap: int = 262144, nano: bool = False, order: str = "<") -> bytes:
+    """A pcap file of frames, each with its time in ns."""
     parts = [struct.pack(order + "IHHiIII", 0xa1b23c4d if nano else 0xa1b2c3d4,
-                         2, 4, 0, 0, snap, link.type)]
-    for packet in packets:
-        frame = link.frame(packet)
-        seconds, ns = divmod(packet.ns, 10**9)
+                         2, 4, 0, 0, snap, link_type)]
+    for stamp, frame in frames:
+        seconds, ns = divmod(stamp, 10**9)
         fraction = ns if nano else ns // 1000
         parts += [struct.pack(order + "4I", seconds, fraction,
                               len(frame[:snap]), len(frame)), frame[:snap]]
     return b"".join(parts)
+
+
+def pcap(packets: Sequence[Packet], link: Link = PLAIN, snap: int = 262144,
+         nano: bool = False, order: str = "<") -> bytes:
+    return records(link.type, ((p.ns, link.frame(p)) for p in packets), snap,
+                   nano, order)
 
 
 def block(kind: int, body: bytes, order: str = "<") -> bytes:
@@ -92,7 +108,7 @@ def block(kind: int, body: bytes, order: str = "<") -> bytes:
 
 
 def pcapng(packets: Sequence[Packet], links: Sequence[Link] = (PLAIN,),
-           order: str = "<") -> bytes:
+           order: str = "<", snap: int = 100) -> bytes:
     """The interfaces take turns, each with its own snap length and clock."""
     def add(kind: int, layout: str, *fields: int, data: bytes = b"") -> None:
         parts.append(block(kind, struct.pack(order + layout, *fields) + data,
@@ -101,13 +117,13 @@ def pcapng(packets: Sequence[Packet], links: Sequence[Link] = (PLAIN,),
     parts: list[bytes] = []
     add(0x0a0d0d0a, "IHHq", 0x1a2b3c4d, 1, 0, -1)
     for i, link in enumerate(links):
-        add(1, "HHI HHB3x HHq HH", link.type, 0, 100 + i,
+        add(1, "HHI HHB3x HHq HH", link.type, 0, snap + i,
             9, 1, 6 + i % 4, 14, 8, 1000 * i, 0, 0)
     for number, packet in enumerate(packets):
         i = number % len(links)
         frame = links[i].frame(packet)
         ticks = (packet.ns - 1000 * i * 10**9) // 10**(3 - i % 4)
-        add(6, "5I", i, ticks >> 32, ticks & 0xffffffff, len(frame[:100 + i]),
-            len(frame), data=frame[:100 + i])
+        add(6, "5I", i, ticks >> 32, ticks & 0xffffffff, len(frame[:snap + i]),
+            len(frame), data=frame[:snap + i])
     add(5, "3I", 0, 0, 0)
     return b"".join(parts)

@@ -8,7 +8,8 @@ import tempfile
 from typing import Any, Iterable, Sequence
 
 # The sanitizers are too slow for a guest.
-PROGRAM = ("tools" if os.environ.get("MF_GUEST") else "build") + "/markflush"
+PROGRAM = os.environ.get("MF_PROGRAM") or (
+    "tools/markflush" if os.environ.get("MF_GUEST") else "build/markflush")
 
 # At this rate a packet of this size takes one slot, a millisecond.
 SLOTTED = "--rate 10mbit"

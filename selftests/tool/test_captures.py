@@ -67,7 +67,7 @@ def test_a_pipe_reads_as_a_file():
 
 
 def test_a_filter_picks_the_same_packets_on_every_link():
-    links = [link for name, link in LINKS.items() if name != "pppoe"]
+    links = list(LINKS.values())
     wanted = [p for p in PACKETS if p.host == 2 and not p.ipv6]
     for file in pcapng(PACKETS, links), pcap(PACKETS, LINKS["vlan"]):
         equal(replay(file, OPTIONS + " --filter 'src host 192.0.2.2'"),
@@ -117,11 +117,11 @@ def test_a_file_that_is_cut_off_is_read_as_far_as_it_goes(name):
 
 
 ARP = Link(1, lambda p: bytes(12) + b"\x08\x06")
-WIFI = Link(105, lambda p: bytes(24))
+USB = Link(189, lambda p: bytes(24))
 
 
 def test_frames_of_no_use_are_skipped_and_counted():
-    found = replay(pcapng(PACKETS, [LINKS["raw"], ARP, WIFI]), OPTIONS)
+    found = replay(pcapng(PACKETS, [LINKS["raw"], ARP, USB]), OPTIONS)
     equal(found.pop("warning"), "frames that are not IP, skipped: 100; "
           "frames of an unknown link type, skipped: 100")
     equal(found, replay(pcap(PACKETS[::3]), OPTIONS))
@@ -139,9 +139,9 @@ USELESS = {
     "none is IPv4 or IPv6": pcap(PACKETS, ARP),
     "the snap length cuts off": pcap(PACKETS, snap=14),
     "cut off before the first": pcap(PACKETS)[:50],
-    "unknown link type 105 (IEEE802_11)": pcap(PACKETS, WIFI),
-    "unknown link type 105": pcapng(PACKETS, [WIFI]),
-    "unknown link type 4242": pcap(PACKETS, WIFI._replace(type=4242)),
+    "unknown link type 189 (USB_LINUX)": pcap(PACKETS, USB),
+    "unknown link type 189": pcapng(PACKETS, [USB]),
+    "unknown link type 4242": pcap(PACKETS, USB._replace(type=4242)),
     "cut off within its pcap header": pcap([])[:10],
     "frame 4 has an impossible length": pcap(PACKETS[:3]) + b"\x7f" * 99,
     "block 4 names an interface": pcapng([]) + block(6, b"\1" + bytes(19)),

@@ -40,6 +40,10 @@ FORMS = {
     "a title in Latin-1": ("Z\u00fcrich;;\n" + GERMAN).encode("latin-1"),
     "comments": "# time bytes and value\n" + CLEAN + "# the end, at last\n",
     "no header": CLEAN.partition("\n")[2],
+    "no header, but comments": "#PLAN B\n# pkt_size=1500\n"
+    + CLEAN.partition("\n")[2],
+    "more places than nanoseconds": csv((t + "000000", b, v)
+                                        for t, b, v in ROWS),
     "microseconds": csv(((i * 500, *r[1:]) for i, r in enumerate(ROWS)),
                         "time/\u00b5s,bytes,value").encode("utf-16"),
     "floating point": csv((f"{float(t):e}", float(b), f"{v}.00")
@@ -53,6 +57,7 @@ FAULTS = {
     'line 1: no column "value"': "time,bytes,valeu\n0,1,1\n",
     'line 2: no column "bytes"': "Title\nvalue,time,btyes\n0,1,1\n",
     'line 1: no column "time"': "Zeit,Laenge,Wert\n0,1,1\n",
+    'line 1: no column "time"; give': "#DIV/0!,1,1\n1,1,1\n",
     'line 1: two columns give "bytes"': "time,bytes,size,value\n0,1,1,1\n",
     'line 1: the unit of "time"': "time (min),bytes,value\n0,1,1\n",
     "line 3: 4 cells under 3 columns": HEAD + "0,1,1\n0,5,1500,1\n",
@@ -104,6 +109,16 @@ def test_another_column_is_ignored_with_a_warning():
                        "time,bytes,value,dedline"), OPTIONS)
     equal(found.pop("warning"), 'column "dedline" is ignored')
     equal(found, clean())
+
+
+@cases(["Payload Length", "ip.len", "Traffic Class", "tos", "Source",
+        "No.", "pict_type", "'notes"])
+def test_a_column_named_as_in_an_export_does_not_change_a_trace(name):
+    # Nor is it refused for its order, as Wireshark's deltas are.
+    rows = [(i ^ 1, 100, 46) for i in range(20)]
+    wanted = replay(csv(rows, "time,bytes,dscp"))
+    found = replay(csv((r + (999,) for r in rows), "time,bytes,dscp," + name))
+    equal({**found, "warning": ""}, {**wanted, "warning": ""})
 
 
 def test_a_line_that_gzip_lost_the_end_of_is_not_read():

@@ -1,158 +1,263 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <net/ethernet.h>
 #include <netinet/in.h>
+#include <stdlib.h>
 
 #include "captured_frame.h"
+#include "packet_copies.h"
 
-#define NO_TYPE		(-1)
-#define TAG_LEN		4
-#define PPPOE_LEN	8
 #define IPV4_LEN	20
 #define IPV6_LEN	40
 #define IP_MAX_LEN	65535
 
-/* Raw IP has one number in files and another in libpcap. */
-#define LINKTYPE_RAW	101
+/* Room for a few tags and labels, and PPPoE. */
+#define SHIMS		24
 
-/* As much of a tagged frame as a filter gets to see. */
-#define FILTER_VIEW	2048
+/* A few senders' windows of 802.11 sequence numbers. */
+#define TRANSMISSIONS	65536
 
-static const struct link_layer {
-	int link_type;
-	u32 len;
-	int type_at;	/* of the EtherType */
-} layers[] = {
-	{ DLT_EN10MB, 14, 12 },
-	{ DLT_LINUX_SLL, 16, 14 },
-	{ DLT_LINUX_SLL2, 20, 0 },
-	{ DLT_RAW, 0, NO_TYPE },
-	{ DLT_IPV4, 0, NO_TYPE },
-	{ DLT_IPV6, 0, NO_TYPE },
-	{ DLT_NULL, 4, NO_TYPE },
-	{ DLT_LOOP, 4, NO_TYPE },
-	{ DLT_PPP, 4, NO_TYPE },
-};
-
-bool framing_init(struct framing *framing, struct input *in, int link_type, const char *filter)
+bool capture_link_init(struct capture_link *link, struct trace *trace, int link_type)
 {
-	pcap_t *compiler;
-
-	*framing = (struct framing){ .link_type = link_type == LINKTYPE_RAW ? DLT_RAW : link_type };
-	for (size_t i = 0; i < ARRAY_SIZE(layers); i++)
-		if (layers[i].link_type == framing->link_type)
-			framing->layer = &layers[i];
-	if (!filter || !framing->layer)
-		return true;
-
-	framing->filter_sees_tags = strstr(filter, "vlan");
-	compiler = pcap_open_dead(framing->link_type, IP_MAX_LEN);
-	if (!compiler)
-		die("out of memory");
-	if (pcap_compile(compiler, &framing->filter, filter, 1, PCAP_NETMASK_UNKNOWN))
-		input_fail(in, "--filter: %s", pcap_geterr(compiler));
-	pcap_close(compiler);
-	return !input_failed(in);
+	*link = (struct capture_link){
+		link_type, .layer = link_layer_find(link_type),
+		.plain = link_type == DLT_EN10MB && !flag_for_captures(&trace->how),
+	};
+	return !trace->how.filter || !link->layer ||
+	       filter_compile(&link->filter, &trace->in, link_type, trace->how.filter);
 }
 
-void framing_free(struct framing *framing)
+void capture_link_free(struct capture_link *link)
 {
-	pcap_freecode(&framing->filter);
+	filter_free(&link->filter);
 }
 
-static u32 be16_at(struct frame frame, u32 at)
+void capture_free(struct capture *capture)
 {
-	return at + 2 <= frame.captured ? frame.data[at] << 8 | frame.data[at + 1] : 0;
+	free(capture->copies);
+	free(capture->transmissions);
 }
 
-/* Returns the EtherType behind any VLAN tags, and moves *@at past them. */
-static u32 skip_tags(const struct link_layer *layer, struct frame frame, u32 *at)
+/* The module's own reading. */
+static struct mf_frame classify(struct frame frame, const struct payload *p)
 {
-	u32 type;
+	u32 version = frame_u8(frame, p->at) >> 4;
 
-	if (layer->type_at == NO_TYPE)
-		return ETHERTYPE_IP;
-	type = be16_at(frame, layer->type_at);
-	for (; type == ETH_P_8021Q || type == ETH_P_8021AD || type == ETH_P_QINQ1; *at += TAG_LEN)
-		type = be16_at(frame, *at + 2);
-	return type;
+	if (p->type < PAYLOAD_IP)
+		return mf_frame_read(p->type, frame.data, p->at, frame.captured);
+	if (p->type == PAYLOAD_PPP)
+		return mf_ppp_read(frame.data, p->at, frame.captured);
+	if (p->type == PAYLOAD_IP && (version == 4 || version == 6))
+		return mf_ip_read(version, frame.data, p->at, frame.captured);
+	return (struct mf_frame){};
 }
 
-/* To BPF, "src host A" is false of every tagged frame. So unless the filter
- * speaks of tags, it gets the frame without them.
- */
-static bool passes(const struct framing *framing, struct frame frame, u32 type, u32 at)
+static enum skip why_not_ip(struct frame frame, const struct payload *p)
 {
-	struct pcap_pkthdr header = { .caplen = frame.captured, .len = frame.length };
-	const struct link_layer *layer = framing->layer;
-	u8 bare[FILTER_VIEW];
+	bool cut = frame.captured < frame.length;
 
-	if (!framing->filter.bf_insns)
-		return true;
-	if (at == layer->len || at > frame.captured || framing->filter_sees_tags)
-		return pcap_offline_filter(&framing->filter, &header, frame.data);
-
-	header.len -= at - layer->len;
-	header.caplen = min_t(u32, frame.captured - (at - layer->len), sizeof(bare));
-	memcpy(bare, frame.data, layer->len);
-	memcpy(bare + layer->len, frame.data + at, header.caplen - layer->len);
-	bare[layer->type_at] = type >> 8;
-	bare[layer->type_at + 1] = type;
-	return pcap_offline_filter(&framing->filter, &header, bare);
+	switch (p->type) {
+	case PAYLOAD_CUT_OFF:
+	case ETH_P_IP:
+	case ETH_P_IPV6:
+		return SKIP_TOO_SHORT;
+	case PAYLOAD_IP:
+		return frame.captured < p->at + 2 ? SKIP_TOO_SHORT : SKIP_NOT_IP;
+	case PAYLOAD_PPP:
+	case ETH_P_PPP_SES:
+	case ETH_P_MPLS_UC:
+	case ETH_P_MPLS_MC:
+		break;
+	default:
+		cut &= mf_is_vlan(p->type);
+	}
+	return cut && frame.captured < p->at + SHIMS ? SKIP_TOO_SHORT : SKIP_NOT_IP;
 }
 
-/* Returns NULL, or the count to which the frame belongs instead. */
-static u64 *read_ip(struct frame frame, u32 at, struct arrival *arrival, struct oddities *odd)
+/* Makes @ip as long as its header says. */
+static enum skip measure(struct frame *ip, u32 version)
 {
-	u32 first = be16_at(frame, at), version = first >> 12;
-	u32 on_wire = frame.length > at ? frame.length - at : 0;
+	u32 on_wire = ip->length;
 	bool unstated;
 
-	if (frame.captured < at + (version == 6 ? 6 : 4))
-		return &odd->too_short;
+	if (frame_u8(*ip, 0) >> 4 != version)
+		return SKIP_NOT_IP;
+	if (ip->captured < (version == 6 ? 6 : 4))
+		return SKIP_TOO_SHORT;
 	if (version == 4) {
-		arrival->key = (first & 0xff) >> 2;
-		arrival->bytes = be16_at(frame, at + 2);
-		unstated = arrival->bytes < IPV4_LEN;
-	} else if (version == 6) {
-		arrival->key = first >> 6 & 0x3f;
-		arrival->bytes = be16_at(frame, at + 4) + IPV6_LEN;
-		unstated = arrival->bytes == IPV6_LEN && on_wire > ETH_ZLEN;
+		ip->length = frame_be16(*ip, 2);
+		unstated = ip->length < IPV4_LEN;
 	} else {
-		return &odd->not_ip;
+		ip->length = frame_be16(*ip, 4) + IPV6_LEN;
+		unstated = ip->length == IPV6_LEN && on_wire > ETH_ZLEN;
 	}
 
 	/* Offloads leave the length 0, and past 64 KiB it cannot be right. */
 	if (unstated || on_wire > IP_MAX_LEN + IPV6_LEN)
-		arrival->bytes = min_t(u32, on_wire, TRACE_MAX_BYTES);
-	odd->oversize += arrival->bytes > IP_MAX_LEN;
-	return arrival->bytes < IPV4_LEN ? &odd->not_ip : NULL;
+		ip->length = min_t(u32, on_wire, TRACE_MAX_BYTES);
+	ip->captured = min_t(u32, ip->captured, ip->length);
+	return ip->length < IPV4_LEN ? SKIP_NOT_IP : SKIP_NONE;
 }
 
-static u64 *read_layers(const struct framing *framing, struct frame frame,
-			struct arrival *arrival, struct oddities *odd)
+static __out_of_line u32 flow_of(struct frame ip)
 {
-	u32 at = framing->layer->len;
-	u32 type = skip_tags(framing->layer, frame, &at);
+	struct ip_parts parts = ip_parts_of(ip);
+	u32 hash = parts.protocol;
 
-	if (!passes(framing, frame, type, at))
-		return &odd->filtered;
-	if (type == ETH_P_PPP_SES)
-		at += PPPOE_LEN;
-	else if (type != ETHERTYPE_IP && type != ETHERTYPE_IPV6)
-		return frame.captured < at ? &odd->too_short : &odd->not_ip;
-	return read_ip(frame, at, arrival, odd);
+	if (ip.captured < parts.addresses + 2 * parts.address_len)
+		return 0;
+	if (parts.first_fragment && (hash == IPPROTO_TCP || hash == IPPROTO_UDP ||
+				     hash == IPPROTO_SCTP))
+		hash ^= frame_be32(ip, parts.header);
+	return trace_hash(hash, ip.data + parts.addresses, 2 * parts.address_len);
 }
 
-bool frame_read(const struct framing *framing, struct frame frame, struct arrival *arrival,
-		struct oddities *odd)
+/* A retry counts if the monitor missed the first attempt. */
+static bool is_repeated(struct capture *c)
 {
-	u64 *useless = &odd->unknown_link;
+	u32 *slot, before;
 
-	if (framing->layer)
-		useless = read_layers(framing, frame, arrival, odd);
-	else
-		odd->link_type = framing->link_type;
-	if (useless)
-		++*useless;
-	return !useless;
+	if (!c->transmissions)
+		c->transmissions = zalloc(TRANSMISSIONS, sizeof(*c->transmissions));
+	slot = &c->transmissions[c->payload.transmission / 2 % TRANSMISSIONS];
+	before = *slot;
+	*slot = c->payload.transmission;
+	return c->payload.retry && before == *slot;
+}
+
+static bool is_wanted(const struct reading *how, const struct place *place)
+{
+	if (how->one_interface && place->interface != how->interface)
+		return false;
+	return !(how->copies == COPIES_IN && place->direction == DIRECTION_OUT) &&
+	       !(how->copies == COPIES_OUT && place->direction == DIRECTION_IN);
+}
+
+static bool seen_before(struct capture *c, struct frame ip, u32 shims)
+{
+	/* Between a file's interfaces copies are the exception; on one host's, the rule. */
+	struct sighting s = { c->time, ip, c->payload.place, .needs_proof = c->place.one_of_many };
+
+	if (!c->copies)
+		c->copies = copy_table_new();
+	s.place.id += shims;
+	return is_copy(c->copies, &s);
+}
+
+/* What is known before the packet is looked at. */
+static enum skip why_unreadable(struct capture *c, struct trace *trace)
+{
+	struct payload *p = &c->payload;
+
+	if (p->type == PAYLOAD_UNKNOWN_LINK) {
+		trace->odd.link_type = c->link->link_type;
+		return SKIP_UNKNOWN_LINK;
+	}
+	if (p->type == PAYLOAD_ENCRYPTED)
+		return SKIP_ENCRYPTED;
+	if (p->type == PAYLOAD_DAMAGED) {
+		p->next = 0;
+		return SKIP_DAMAGED;
+	}
+	if (p->transmission && is_repeated(c)) {
+		p->next = 0;
+		return SKIP_RETRY;
+	}
+	return is_wanted(&trace->how, &p->place) ? SKIP_NONE : SKIP_UNWANTED;
+}
+
+/* From @at, which the frame reaches, to @end on the wire. */
+static struct frame rest_of(struct frame frame, u32 at, u32 end)
+{
+	return (struct frame){ frame.data + at, frame.captured - at, end > at ? end - at : 0 };
+}
+
+/* A qdisc on the device would count @headers before @ip. */
+static void describe(struct trace *trace, struct mf_frame found, struct frame ip, u32 headers,
+		     struct arrival *arrival)
+{
+	trace->odd.oversize += ip.length > IP_MAX_LEN;
+	arrival->bytes = ip.length;
+	if (trace->how.frame_lengths)
+		arrival->bytes = min_t(u32, ip.length + headers, TRACE_MAX_BYTES);
+	arrival->key = found.dsfield >> 2;
+	if (trace->how.flows) {
+		arrival->ect = found.dsfield & 3 && !found.labelled;
+		arrival->flow = flow_of(ip);
+	}
+}
+
+static enum skip read_packet(struct capture *c, struct trace *trace, struct arrival *arrival)
+{
+	const struct payload *p = &c->payload;
+	struct mf_frame found = classify(c->frame, p);
+	u32 at = found.offset;
+	struct frame ip = rest_of(c->frame, at, p->end);
+	enum skip skip;
+
+	if (trace->how.filter && !filter_passes(&c->link->filter, c->link->layer, c->frame,
+						found.version ? at : U32_MAX))
+		return SKIP_FILTERED;
+	if (!found.version)
+		return found.lane ? SKIP_NOT_IP : why_not_ip(c->frame, p);
+	if (found.lane)
+		return SKIP_LANE;
+	skip = measure(&ip, found.version);
+	if (skip)
+		return skip;
+	if (p->place.one_of_many && trace->how.copies != COPIES_ALL &&
+	    seen_before(c, ip, at - p->at))
+		return SKIP_COPY;
+
+	trace->odd.incoming += p->place.direction == DIRECTION_IN;
+	trace->odd.outgoing += p->place.direction == DIRECTION_OUT;
+	describe(trace, found, ip, p->header ? p->header + at - p->at : 0, arrival);
+	return SKIP_NONE;
+}
+
+static bool read_payload(struct capture *c, struct trace *trace, struct arrival *arrival)
+{
+	enum skip skip = why_unreadable(c, trace) ?: read_packet(c, trace, arrival);
+
+	if (skip)
+		trace->odd.skipped[skip]++;
+	return !skip;
+}
+
+static __out_of_line bool read_any(struct capture *c, struct trace *trace, struct arrival *arrival)
+{
+	c->payload = (struct payload){
+		.type = PAYLOAD_UNKNOWN_LINK, .end = c->frame.length, .place = c->place,
+	};
+	if (c->link->layer)
+		link_layer_read(c->link->layer, c->frame, &c->payload);
+	return read_payload(c, trace, arrival) || capture_read_more(c, trace, arrival);
+}
+
+/* Most frames are IP on one Ethernet, and need none of read_any()'s questions. */
+__flatten bool capture_read(struct capture *c, struct trace *trace, struct arrival *arrival)
+{
+	struct frame frame = c->frame, ip;
+	struct mf_frame found;
+
+	arrival->time = c->time;
+	if (!c->link->plain || c->place.one_of_many || c->place.direction ||
+	    frame.captured < ETH_HLEN)
+		return read_any(c, trace, arrival);
+	found = mf_frame_read(mf_be16(frame.data + 2 * ETH_ALEN), frame.data, ETH_HLEN,
+			      frame.captured);
+	ip = rest_of(frame, found.offset, frame.length);
+	if (!found.version || found.lane || measure(&ip, found.version))
+		return read_any(c, trace, arrival);
+	describe(trace, found, ip, found.offset, arrival);
+	return true;
+}
+
+bool capture_read_more(struct capture *c, struct trace *trace, struct arrival *arrival)
+{
+	arrival->time = c->time;
+	while (capture_has_more(c)) {
+		wifi_read_next(c->frame, &c->payload);
+		if (read_payload(c, trace, arrival))
+			return true;
+	}
+	return false;
 }

@@ -18,16 +18,18 @@ static bool is_padding(char c, int separator)
 }
 
 /* Takes the cell at *@rest, which becomes NULL after the last. */
-static char *take_cell(char **rest, char separator)
+static char *take_cell(char **rest, struct cell_style style)
 {
-	char *from = *rest, *cell, *to;
+	char *from = *rest, *cell, *to, separator = style.separator, quote = '"';
 	bool quoted = false;
 
-	while (is_padding(*from, separator == ' ' ? 0 : separator))
+	while (is_padding(*from, separator == ' ' && !style.every_space ? 0 : separator))
 		from++;
 	cell = from;
+	if (style.apostrophes && *cell == '\'')
+		quote = *cell;
 	for (to = cell; *from && (quoted || *from != separator); from++) {
-		if (*from == '"' && (to == cell || quoted || from[-1] == '"'))
+		if (*from == quote && (to == cell || quoted || from[-1] == quote))
 			quoted = !quoted;
 		else if (to > cell || !is_padding(*from, '\0'))
 			*to++ = *from;
@@ -53,18 +55,16 @@ static char *take_number(char **rest, char separator)
 	return cell;
 }
 
-int cells_split(char *line, char separator, char *cells[MAX_CELLS])
+int cells_split(char *line, struct cell_style style, char *cells[MAX_CELLS])
 {
-	int count = 0;
+	int count;
 
-	for (int i = 0; line; i++) {
-		if (i == MAX_CELLS - 1)
-			separator = '\0';
-		cells[i] = take_number(&line, separator) ?: take_cell(&line, separator);
-		if (!cells[i])
+	for (count = 0; line; count++) {
+		if (count == MAX_CELLS - 1)
+			style.separator = '\0';
+		cells[count] = take_number(&line, style.separator) ?: take_cell(&line, style);
+		if (!cells[count])
 			return -1;
-		if (*cells[i])
-			count = i + 1;
 	}
 	return count;
 }

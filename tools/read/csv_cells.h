@@ -16,11 +16,24 @@ struct decimal {
 	u32 places;	/* after the mark */
 };
 
+struct cell_style {
+	char separator;
+	bool apostrophes;	/* may quote a cell too */
+	bool every_space;	/* separates, where otherwise a run of them does */
+};
+
 /* Cuts @line up in place, without the quotes and the padding. Returns how many
- * cells there are up to the last that is not empty, or -1 if a quote is left open.
- * Past MAX_CELLS, the rest is one cell.
+ * cells there are, or -1 if a quote is left open. Past MAX_CELLS, the rest is one cell.
  */
-int cells_split(char *line, char separator, char *cells[MAX_CELLS]);
+int cells_split(char *line, struct cell_style style, char *cells[MAX_CELLS]);
+
+/* How many are left without the empty ones at the end. */
+static inline int cells_used(char *const *cells, int count)
+{
+	while (count > 0 && !*cells[count - 1])
+		count--;
+	return count;
+}
 
 /* With a point or a comma, and perhaps an exponent. */
 bool decimal_parse(const char *text, struct decimal *number);

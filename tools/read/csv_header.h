@@ -1,36 +1,56 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Which column of a CSV trace is which. */
+/* Which cell of a row holds which column. */
 #ifndef MF_CSV_HEADER_H
 #define MF_CSV_HEADER_H
 
+#include "column_names.h"
+#include "csv_cells.h"
 #include "text_lines.h"
-#include "trace.h"
 
-/* In the order that they have in a file with no header. */
-enum column {
-	COLUMN_TIME,
-	COLUMN_BYTES,
-	COLUMN_VALUE,
-	COLUMN_DEADLINE,
-	COLUMN_PORT,
-	COLUMN_DSCP,
-	COLUMNS
+#define ABSENT		(-1)
+#define SECONDS		9
+#define MAX_FLOW_CELLS	16
+
+/* How often tshark prints a field in one row. */
+enum repeats {
+	REPEATS_NEVER,
+	REPEATS_PER_IPV4,
+	REPEATS_PER_IPV6,
+	REPEATS_UNKNOWN,
 };
 
-#define ABSENT	(-1)
-
 struct header {
-	char separator;
+	struct cell_style style;
+	enum dialect dialect;
+	u64 line;		/* its number; the rows follow it */
+	bool assumed;		/* the file has none */
+	int stock_titles;	/* how many of Wireshark's usual five it has */
+	bool dates;		/* some cell may hold one, unquoted */
 	int width;		/* in cells */
 	int cell[COLUMNS];	/* or ABSENT */
 	int shift[COLUMNS];	/* a time x 10^shift is in ns */
+	const struct column_name *name[COLUMNS];
+	int flow_count, flow[MAX_FLOW_CELLS];
+	u8 repeats[MAX_CELLS];
 	char ignored[32];	/* the first column that is none of ours */
 	int twice, odd_unit;	/* a column that is at fault, or ABSENT */
 };
 
-const char *column_name(enum column column);
+/* With no columns yet. */
+void header_init(struct header *header, char separator);
 
-/* Reads past any title. If the file has no header, *@row is its first row. */
-bool header_find(struct lines *lines, struct header *header, char **row);
+static inline bool header_has(const struct header *header, enum column column)
+{
+	return header->cell[column] != ABSENT;
+}
+
+/* Looks below any title. If it fails, @header is the best that it saw. */
+bool header_find(struct lines *sample, struct header *header);
+
+/* From the user's list of names, and the first row of @sample. */
+bool header_from_list(struct lines *sample, struct header *header, const char *list);
+
+/* Records what is wrong with @header, if anything is. */
+bool header_check(struct input *in, const struct header *header);
 
 #endif

@@ -5,13 +5,17 @@
 
 #include "../fatal.h"
 
+/* For keeping the rare cases out of the usual packet's way. */
+#define __out_of_line	__attribute((noinline))
+#define __flatten	__attribute((flatten))
+
 struct input {
 	void *gz;
 	u64 size;		/* on disk; 0 for a pipe */
 	u8 head[4];		/* the first bytes, which input_read() returns too */
 	u32 head_len, head_used;
 	bool cut;		/* it ends in the middle of something */
-	char error[320];
+	char error[512];
 };
 
 /* Takes over @fd. */

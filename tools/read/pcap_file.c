@@ -12,14 +12,20 @@
 #define FILE_HEAD	24
 #define FRAME_HEAD	16
 
+/* The "modified" form, which FRITZ!Box routers write, says more of each frame. */
+#define MAGIC_MODIFIED	0xa1b2cd34
+#define MODIFIED_HEAD	24
+
 /* Some writers state a snap length and do not keep to it. */
 #define USUAL_SNAP	262144
 
 struct pcap_reader {
 	struct records file;
-	struct framing framing;
+	struct capture_link link;
+	struct capture capture;
 	u32 tick;	/* ns */
 	u32 snap;
+	u32 head;	/* the bytes before each frame */
 };
 
 static bool read_packet(struct trace *trace, struct arrival *arrival)
@@ -27,18 +33,21 @@ static bool read_packet(struct trace *trace, struct arrival *arrival)
 	struct pcap_reader *r = trace->reader;
 	struct records *file = &r->file;
 
-	while (record_next(file, FRAME_HEAD)) {
+	if (capture_has_more(&r->capture) && capture_read_more(&r->capture, trace, arrival))
+		return true;
+	while (record_next(file, r->head)) {
 		struct frame frame = { NULL, record_u32(file, 8), record_u32(file, 12) };
 
 		if (frame.captured > r->snap)
 			return input_fail(&trace->in, "frame %llu has an impossible length",
 					  file->number - 1);
-		if (!record_extend(file, FRAME_HEAD + frame.captured))
+		if (!record_extend(file, r->head + frame.captured))
 			break;
-		frame.data = record_at(file, FRAME_HEAD);
-		arrival->time = (s64)(record_u32(file, 0) * NSEC_PER_SEC +
-				      (u64)record_u32(file, 4) * r->tick);
-		if (frame_read(&r->framing, frame, arrival, &trace->odd))
+		frame.data = record_at(file, r->head);
+		r->capture.frame = frame;
+		r->capture.time = (s64)(record_u32(file, 0) * NSEC_PER_SEC +
+					(u64)record_u32(file, 4) * r->tick);
+		if (capture_read(&r->capture, trace, arrival))
 			return true;
 	}
 	return false;
@@ -48,12 +57,13 @@ static void close_reader(void *reader)
 {
 	struct pcap_reader *r = reader;
 
-	framing_free(&r->framing);
+	capture_link_free(&r->link);
+	capture_free(&r->capture);
 	free(r->file.buffer);
 	free(r);
 }
 
-bool pcap_reader_open(struct trace *trace, const char *filter)
+bool pcap_reader_open(struct trace *trace)
 {
 	struct pcap_reader *r = zalloc(1, sizeof(*r));
 	struct records *file = &r->file;
@@ -67,11 +77,13 @@ bool pcap_reader_open(struct trace *trace, const char *filter)
 	if (!record_next(file, FILE_HEAD))
 		return input_fail(file->in, "the file is cut off within its pcap header");
 	magic = record_u32(file, 0);
-	if (magic != MAGIC_US && magic != MAGIC_NS)
+	if (magic != MAGIC_US && magic != MAGIC_NS && magic != MAGIC_MODIFIED)
 		return input_fail(file->in, "an unknown form of pcap; rewrite it with tcpdump -w");
 
-	r->tick = magic == MAGIC_US ? NSEC_PER_USEC : 1;
+	r->head = magic == MAGIC_MODIFIED ? MODIFIED_HEAD : FRAME_HEAD;
+	r->tick = magic == MAGIC_NS ? 1 : NSEC_PER_USEC;
 	r->snap = max_t(u32, min_t(u32, record_u32(file, 16), TRACE_MAX_BYTES), USUAL_SNAP);
+	r->capture.link = &r->link;
 	/* The upper half describes the frame check sequence. */
-	return framing_init(&r->framing, file->in, (u16)record_u32(file, 20), filter);
+	return capture_link_init(&r->link, trace, (u16)record_u32(file, 20));
 }

@@ -26,19 +26,20 @@ enum {
 };
 
 enum {
+	OPTION_FLAGS = 2,	/* of a packet; the rest are an interface's */
 	OPTION_RESOLUTION = 9,
 	OPTION_OFFSET = 14,
 };
 
 struct interface {
-	struct framing framing;
+	struct capture_link link;
 	u64 ticks;	/* a second */
 	u64 offset;	/* seconds */
 };
 
 struct pcapng_reader {
 	struct records file;
-	const char *filter;
+	struct capture capture;
 	u32 end;	/* of the block's body */
 	struct interface *interfaces;
 	u32 interface_count;
@@ -72,7 +73,7 @@ static bool read_block(struct pcapng_reader *r)
 static void forget_interfaces(struct pcapng_reader *r)
 {
 	while (r->interface_count)
-		framing_free(&r->interfaces[--r->interface_count].framing);
+		capture_link_free(&r->interfaces[--r->interface_count].link);
 }
 
 /* A power of ten, or with the top bit a power of two. Returns 0 if it is too large. */
@@ -86,8 +87,9 @@ static u64 ticks_of(u8 resolution)
 	return ticks;
 }
 
-static bool read_interface(struct pcapng_reader *r)
+static bool read_interface(struct trace *trace)
 {
+	struct pcapng_reader *r = trace->reader;
 	struct interface *iface;
 
 	if (r->end < INTERFACE_OPTIONS || r->interface_count == MAX_INTERFACES)
@@ -109,8 +111,7 @@ static bool read_interface(struct pcapng_reader *r)
 	}
 	if (!iface->ticks)
 		return damaged(r, "has an impossible time resolution");
-	return framing_init(&iface->framing, r->file.in, (int)record_u16(&r->file, BLOCK_HEAD),
-			    r->filter);
+	return capture_link_init(&iface->link, trace, (int)record_u16(&r->file, BLOCK_HEAD));
 }
 
 static s64 stamp_of(const struct interface *iface, u64 ticks)
@@ -120,12 +121,23 @@ static s64 stamp_of(const struct interface *iface, u64 ticks)
 	return (s64)((ticks / iface->ticks + iface->offset) * NSEC_PER_SEC + (u64)(ns + 0.001));
 }
 
+/* The lowest two flags are numbered as enum direction is. */
+static enum direction direction_of(const struct pcapng_reader *r, u32 captured)
+{
+	u32 at = PACKET_DATA + (captured + 3) / 4 * 4;
+
+	for (; at + 8 <= r->end; at += 4 + (record_u16(&r->file, at + 2) + 3) / 4 * 4)
+		if (record_u16(&r->file, at) == OPTION_FLAGS)
+			return (record_u32(&r->file, at + 4) & 3) % 3;
+	return DIRECTION_UNKNOWN;
+}
+
 /* Returns whether the block gave an arrival. */
 static bool read_frame(struct trace *trace, struct arrival *arrival, bool old)
 {
 	struct pcapng_reader *r = trace->reader;
 	const struct records *file = &r->file;
-	struct frame frame;
+	struct capture *c = &r->capture;
 	u32 id;
 
 	if (r->end < PACKET_DATA || record_u32(file, 20) > r->end - PACKET_DATA)
@@ -134,25 +146,32 @@ static bool read_frame(struct trace *trace, struct arrival *arrival, bool old)
 	if (id >= r->interface_count)
 		return damaged(r, "names an interface that the file lacks");
 
-	frame = (struct frame){
+	c->link = &r->interfaces[id].link;
+	c->frame = (struct frame){
 		record_at(file, PACKET_DATA), record_u32(file, 20), record_u32(file, 24),
 	};
-	arrival->time = stamp_of(&r->interfaces[id],
-				 (u64)record_u32(file, 12) << 32 | record_u32(file, 16));
-	return frame_read(&r->interfaces[id].framing, frame, arrival, &trace->odd);
+	c->time = stamp_of(&r->interfaces[id],
+			   (u64)record_u32(file, 12) << 32 | record_u32(file, 16));
+	c->place = (struct place){
+		.id = id << 16, .interface = id, .direction = direction_of(r, c->frame.captured),
+		.one_of_many = r->interface_count > 1,
+	};
+	return capture_read(c, trace, arrival);
 }
 
 static bool read_packet(struct trace *trace, struct arrival *arrival)
 {
 	struct pcapng_reader *r = trace->reader;
 
+	if (capture_has_more(&r->capture) && capture_read_more(&r->capture, trace, arrival))
+		return true;
 	while (!input_failed(r->file.in) && read_block(r)) {
 		u32 type = record_u32(&r->file, 0);
 
 		if (type == BLOCK_SECTION)
 			forget_interfaces(r);
 		else if (type == BLOCK_INTERFACE)
-			read_interface(r);
+			read_interface(trace);
 		else if (type == BLOCK_SIMPLE_PACKET)
 			damaged(r, "is a packet with no time stamp");
 		else if ((type == BLOCK_PACKET || type == BLOCK_OLD_PACKET) &&
@@ -167,17 +186,17 @@ static void close_reader(void *reader)
 	struct pcapng_reader *r = reader;
 
 	forget_interfaces(r);
+	capture_free(&r->capture);
 	free(r->interfaces);
 	free(r->file.buffer);
 	free(r);
 }
 
-bool pcapng_reader_open(struct trace *trace, const char *filter)
+bool pcapng_reader_open(struct trace *trace)
 {
 	struct pcapng_reader *r = zalloc(1, sizeof(*r));
 
 	r->file.in = &trace->in;
-	r->filter = filter;
 	trace->reader = r;
 	trace->read = read_packet;
 	trace->close = close_reader;

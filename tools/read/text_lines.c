@@ -41,6 +41,8 @@ static bool refill(struct lines *lines)
 	char *to = lines->text + kept;
 	size_t got;
 
+	if (lines->sample)
+		return false;
 	if (!room)
 		return input_fail(lines->in, "line %llu is too long for a CSV trace",
 				  lines->number + 1);
@@ -83,6 +85,27 @@ char *lines_next(struct lines *lines)
 		}
 	} while (refill(lines));
 
+	if (lines->sample && lines->end == LINES_ROOM)
+		return NULL;
 	/* The last line need not end, unless the rest of it is known to be lost. */
 	return len && !lines->in->cut && !input_failed(lines->in) ? take_line(lines, len) : NULL;
+}
+
+char lines_next_char(struct lines *lines)
+{
+	if (lines->start == lines->end && !refill(lines))
+		return 0;
+	lines->number += lines->text[lines->start] == '\n';
+	return lines->text[lines->start++];
+}
+
+struct lines *lines_sample(struct lines *lines)
+{
+	struct lines *sample = zalloc(1, sizeof(*sample));
+
+	while (lines->end < LINES_ROOM && refill(lines))
+		;
+	*sample = *lines;
+	sample->sample = true;
+	return sample;
 }

@@ -15,6 +15,7 @@ struct lines {
 	u32 unit;		/* bytes to a code unit */
 	bool big_endian;
 	bool after_cr;
+	bool sample;		/* it ends with what is in @text */
 	u32 start, end;
 	char text[LINES_ROOM + 1];
 };
@@ -25,5 +26,11 @@ void lines_init(struct lines *lines, struct input *in);
  * beyond ASCII are not kept faithfully. Returns NULL at the end, and on an error.
  */
 char *lines_next(struct lines *lines);
+
+/* For text whose lines may be of any length. Returns 0 at the end. */
+char lines_next_char(struct lines *lines);
+
+/* A copy, to be freed, that gives the first lines without using them up. */
+struct lines *lines_sample(struct lines *lines);
 
 #endif

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <endian.h>
 #include <pcap/pcap.h>
+#include <stdlib.h>
 
+#include "column_names.h"
 #include "trace.h"
 
 /* A stamp less than this behind is out of order; further back, the clock was set. */
@@ -12,12 +15,15 @@
 /* Queues drain during a gap, but this is long enough. */
 #define LONGEST_GAP	(24 * GAP)
 
+#define GOLDEN_RATIO	0x9e3779b1U
+
 static const struct foreign {
 	const char *magic, *advice;
 } foreign[] = {
 	{ "\x28\xb5\x2f\xfd", "packed with zstd; pipe it in from zstdcat" },
 	{ "\3757zX", "packed with xz; pipe it in from xzcat" },
 	{ "BZh", "packed with bzip2; pipe it in from bzcat" },
+	{ "\4\"M\30", "packed with lz4; pipe it in from lz4cat" },
 	{ "PK\3\4", "a zip archive or a spreadsheet; unpack it, or save it as CSV" },
 };
 
@@ -26,32 +32,70 @@ static bool is_pcap(const u8 *head)
 	return (head[0] == 0xa1 && head[1] == 0xb2) || (head[3] == 0xa1 && head[2] == 0xb2);
 }
 
-bool trace_open(struct trace *trace, int fd, const char *filter)
+const char *flag_for_captures(const struct reading *how)
+{
+	if (how->filter)
+		return "--filter";
+	if (how->copies)
+		return "--copies";
+	return how->one_interface ? "--interface" : NULL;
+}
+
+static bool open_reader(struct trace *trace)
 {
 	struct input *in = &trace->in;
+	bool next_generation = !memcmp(in->head, "\n\r\r\n", sizeof(in->head));
 
-	*trace = (struct trace){ .key = TC_MF_KEY_DSCP, .ports = 1 };
-	input_open(in, fd);
 	if (!in->head_len)
 		return input_fail(in, "the file is empty");
-	if (is_pcap(in->head))
-		return pcap_reader_open(trace, filter);
-	if (!memcmp(in->head, "\n\r\r\n", sizeof(in->head)))
-		return pcapng_reader_open(trace, filter);
+	if (next_generation || is_pcap(in->head)) {
+		if (trace->how.columns)
+			return input_fail(in, "--columns needs a text file, and this is a capture");
+		return next_generation ? pcapng_reader_open(trace) : pcap_reader_open(trace);
+	}
 
 	for (size_t i = 0; i < ARRAY_SIZE(foreign); i++)
 		if (!memcmp(in->head, foreign[i].magic, strlen(foreign[i].magic)))
 			return input_fail(in, "the file is %s", foreign[i].advice);
-	if (filter)
-		return input_fail(in, "--filter needs a capture, and this is not pcap or pcapng");
-	return csv_reader_open(trace);
+	if (flag_for_captures(&trace->how))
+		return input_fail(in, "%s needs a capture, and this is not pcap or pcapng",
+				  flag_for_captures(&trace->how));
+	return text_reader_open(trace);
+}
+
+bool trace_open(struct trace *trace, int fd, const struct reading *how)
+{
+	*trace = (struct trace){ .how = *how, .key = TC_MF_KEY_DSCP, .ports = 1 };
+	input_open(&trace->in, fd);
+	if (!open_reader(trace))
+		return false;
+	return !how->packet_size || trace->pictures ||
+	       input_fail(&trace->in, "--packet-size needs a list of a video's frames");
 }
 
 void trace_close(struct trace *trace)
 {
 	if (trace->reader)
 		trace->close(trace->reader);
+	free(trace->pictures);
 	input_close(&trace->in);
+}
+
+/* In one byte order, so that a replay comes out the same on every host. */
+u32 trace_hash(u32 hash, const void *bytes, size_t len)
+{
+	for (size_t at = 0; at < len; at += sizeof(u32)) {
+		u32 word = 0;
+
+		if (len - at >= sizeof(word))
+			memcpy(&word, bytes + at, sizeof(word));
+		else
+			memcpy(&word, bytes + at, len - at);
+		hash = (hash + le32toh(word) + 1) * GOLDEN_RATIO;
+		hash = (hash ^ hash >> 15) * GOLDEN_RATIO;
+		hash ^= hash >> 13;
+	}
+	return hash;
 }
 
 static void follow_stamp(struct trace *trace, s64 stamp)
@@ -77,7 +121,7 @@ static bool refuse_link(struct trace *trace)
 	int type = trace->odd.link_type;
 
 	return input_fail(&trace->in,
-			  "unknown link type %d (%s); replay reads Ethernet, Linux cooked, PPP, loopback and raw IP",
+			  "unknown link type %d (%s); export its times, lengths and DSCPs with tshark",
 			  type, pcap_datalink_val_to_name(type) ?: "no name");
 }
 
@@ -86,13 +130,25 @@ static bool explain_emptiness(struct trace *trace)
 	const struct oddities *odd = &trace->odd;
 	const char *why = "the file holds none";
 
-	if (odd->filtered)
+	if (odd->skipped[SKIP_FILTERED])
 		why = "none matches the filter";
-	else if (odd->too_short)
+	else if (odd->skipped[SKIP_UNWANTED])
+		why = "none is of the direction or the interface asked for";
+	else if (odd->skipped[SKIP_ENCRYPTED])
+		return input_fail(&trace->in, "no usable packet: %llu frames are encrypted; %s",
+				  odd->skipped[SKIP_ENCRYPTED],
+				  "decrypt them with airdecap-ng, or capture on the interface itself");
+	else if (odd->no_dscp)
+		why = "no row has a DSCP; " DSCP_ADVICE;
+	else if (odd->skipped[SKIP_LANE])
+		why = "all are the link's own messages";
+	else if (odd->skipped[SKIP_TOO_SHORT])
 		why = "the snap length cuts off the IP headers";
-	else if (odd->not_ip)
+	else if (odd->skipped[SKIP_NOT_IP])
 		why = "none is IPv4 or IPv6";
-	else if (odd->unknown_link)
+	else if (odd->skipped[SKIP_DAMAGED])
+		why = "all frames have a bad checksum";
+	else if (odd->skipped[SKIP_UNKNOWN_LINK])
 		return refuse_link(trace);
 	else if (trace->in.cut)
 		why = "the file is cut off before the first";
@@ -117,28 +173,76 @@ bool trace_next(struct trace *trace, struct arrival *arrival)
 	return true;
 }
 
-char *trace_warning(const struct trace *trace)
+static void print_count(FILE *out, const char *what, const char *fate, u64 count)
+{
+	if (count)
+		fprintf(out, "; %s, %s: %llu", what, fate, count);
+}
+
+static void print_counts(FILE *out, const struct oddities *odd)
+{
+	/* What the user left out needs no warning. */
+	static const char *const skipped[SKIPS] = {
+		[SKIP_NOT_IP] = "frames that are not IP",
+		[SKIP_LANE] = "neighbour discovery, BFD and VRRP, which take the lane",
+		[SKIP_TOO_SHORT] = "frames cut off before the IP length",
+		[SKIP_UNKNOWN_LINK] = "frames of an unknown link type",
+		[SKIP_ENCRYPTED] = "encrypted frames",
+		[SKIP_DAMAGED] = "frames with a bad checksum",
+		[SKIP_RETRY] = "802.11 retries",
+		[SKIP_COPY] = "later copies of a packet, on its way through the host",
+	};
+
+	print_count(out, "time stamps that step back", "taken as no time passing",
+		    odd->stepped_back);
+	print_count(out, "gaps of over an hour", "left out of the duration", odd->gaps);
+	print_count(out, "frames over 64 KiB", "each taken as one packet", odd->oversize);
+	for (int skip = 0; skip < SKIPS; skip++)
+		if (skipped[skip])
+			print_count(out, skipped[skip], "skipped", odd->skipped[skip]);
+	print_count(out, "rows with no DSCP (not IP, or IPv6 with no column for it)", "skipped",
+		    odd->no_dscp);
+	print_count(out, "rows with both an IPv4 and an IPv6 DSCP", "taken as IPv4",
+		    odd->two_dscps);
+	print_count(out, "rows of sound or other streams", "skipped", odd->not_video);
+}
+
+static void print_doubts(FILE *out, const struct trace *trace)
 {
 	const struct oddities *odd = &trace->odd;
-	const struct {
-		u64 count;
-		const char *what;
-	} counts[] = {
-		{ odd->stepped_back, "time stamps that step back, taken as no time passing" },
-		{ odd->gaps, "gaps of over an hour, left out of the duration" },
-		{ odd->oversize, "frames over 64 KiB, each taken as one packet" },
-		{ odd->not_ip, "frames that are not IP, skipped" },
-		{ odd->too_short, "frames cut off before the IP length, skipped" },
-		{ odd->unknown_link, "frames of an unknown link type, skipped" },
-	};
-	char line[640] = "; ", *end = line;
+	enum copies copies = trace->how.copies;
 
-	for (size_t i = 0; i < ARRAY_SIZE(counts); i++)
-		if (counts[i].count)
-			end += sprintf(end, "; %s: %llu", counts[i].what, counts[i].count);
+	if (odd->skipped[SKIP_COPY] || (odd->incoming && odd->outgoing && copies == COPIES_FIRST)) {
+		fputs("; took the first copy of each packet", out);
+		if (odd->incoming || odd->outgoing)
+			fprintf(out, ", %llu incoming and %llu outgoing", odd->incoming,
+				odd->outgoing);
+		fputs(" (choose with --copies in, out or all, --interface or --filter)", out);
+	}
+	if ((copies == COPIES_IN || copies == COPIES_OUT) && !odd->incoming && !odd->outgoing)
+		fputs("; the capture does not record directions, so pick one with --filter", out);
+	if (odd->doubt)
+		fprintf(out, "; %s (%s)", odd->doubt, odd->remedy);
+	if (odd->unsure_deltas)
+		fputs("; frame.time_delta is wrong if tshark had a display filter", out);
 	if (odd->column[0])
-		end += sprintf(end, "; column \"%s\" is ignored", odd->column);
+		fprintf(out, "; column \"%s\" is ignored", odd->column);
 	if (trace->in.cut)
-		sprintf(end, "; the file is cut off, and was read as far as it goes");
-	return format("%s", line + strlen("; "));
+		fputs("; the file is cut off, and was read as far as it goes", out);
+}
+
+char *trace_warning(const struct trace *trace)
+{
+	char *line, *warning;
+	size_t len;
+	FILE *out = open_memstream(&line, &len);
+
+	if (!out)
+		die("out of memory");
+	print_counts(out, &trace->odd);
+	print_doubts(out, trace);
+	output_close(out, "the warning");
+	warning = format("%s", line + (len ? strlen("; ") : 0));
+	free(line);
+	return warning;
 }

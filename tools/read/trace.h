@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The packets of a capture or a CSV file, on a clock that never runs backwards. */
+/* The packets of a capture or a text file, on a clock that never runs backwards. */
 #ifndef MF_TRACE_H
 #define MF_TRACE_H
 
@@ -17,23 +17,80 @@ struct arrival {
 	u32 bytes;
 	u32 key;	/* a DSCP or a value: see trace.key */
 	u32 port;	/* numbered from 0 as they appear */
+	u32 flow;	/* a hash of what the file says of its ends, or 0 */
+	u32 picture;	/* of a video: the one that it is a part of */
+	bool ect;	/* it can take an ECN mark */
+};
+
+#define NO_PICTURE	U32_MAX
+
+/* A video's frame. Those that it is predicted from come before it. */
+struct picture {
+	s64 stamp;
+	u32 bytes, packets;
+	u32 needs[2];	/* or NO_PICTURE */
+	char type;	/* I, P or B */
+};
+
+/* Which of the places where a capture saw one packet counts. */
+enum copies {
+	COPIES_FIRST,
+	COPIES_IN,
+	COPIES_OUT,
+	COPIES_ALL,
+};
+
+/* How the user wants the file read. All zeroes are the defaults. */
+struct reading {
+	const char *filter;	/* BPF */
+	const char *columns;
+	enum copies copies;
+	bool one_interface;
+	u32 interface;
+	bool frame_lengths;	/* in place of IP lengths */
+	u32 packet_size;	/* to cut a video's frames into */
+	bool flows;		/* fill in @flow and @ect, which takes time */
+};
+
+/* Why a captured frame is not replayed. */
+enum skip {
+	SKIP_NONE,
+	SKIP_NOT_IP,
+	SKIP_LANE,
+	SKIP_TOO_SHORT,
+	SKIP_UNKNOWN_LINK,
+	SKIP_FILTERED,
+	SKIP_UNWANTED,
+	SKIP_ENCRYPTED,
+	SKIP_DAMAGED,
+	SKIP_RETRY,
+	SKIP_COPY,
+	SKIPS
 };
 
 /* What was odd about the file, though not enough to refuse it. */
 struct oddities {
 	u64 stepped_back, gaps, oversize;
-	u64 not_ip, too_short, unknown_link, filtered;
+	u64 skipped[SKIPS];
+	u64 incoming, outgoing;
+	u64 no_dscp, two_dscps, not_video;
+	bool unsure_deltas;
+	const char *doubt;	/* about what the columns mean, or NULL */
+	const char *remedy;
 	int link_type;		/* the last unknown one */
 	char column[32];	/* the first that was ignored */
 };
 
 struct trace {
 	struct input in;
+	struct reading how;
 	enum tc_mf_key key;
 	bool has_ports;
 	u32 ports;		/* seen so far */
 	u64 packets;
 	struct oddities odd;
+	struct picture *pictures;	/* in the order of sending; NULL unless it is a video */
+	u32 picture_count;
 
 	/* A reader gives the file's own stamp as the time, and the deadline as a
 	 * span after it. It returns false at the end, and on an error.
@@ -45,19 +102,34 @@ struct trace {
 	s64 stamp, time, active;
 };
 
-/* Takes over @fd. @filter is a BPF expression or NULL. After false from either of
- * the first two, see input_failed(); trace_close() is due in any case.
+/* Takes over @fd. After false from either of the first two, see input_failed();
+ * trace_close() is due in any case.
  */
-bool trace_open(struct trace *trace, int fd, const char *filter);
+bool trace_open(struct trace *trace, int fd, const struct reading *how);
 bool trace_next(struct trace *trace, struct arrival *arrival);
 void trace_close(struct trace *trace);
+
+static inline void trace_doubt(struct trace *trace, const char *doubt, const char *remedy)
+{
+	trace->odd.doubt = doubt;
+	trace->odd.remedy = remedy;
+}
 
 /* All the oddities in one line, to be freed. It is empty if there were none. */
 char *trace_warning(const struct trace *trace);
 
+/* The type of the pictures whose packets have @key. */
+const char *picture_class(u32 key);
+
+/* Folds @len bytes into a hash that starts at 0. */
+u32 trace_hash(u32 hash, const void *bytes, size_t len);
+
+/* One of the flags that pick among a capture's frames, or NULL if none is given. */
+const char *flag_for_captures(const struct reading *how);
+
 /* The readers. */
-bool pcap_reader_open(struct trace *trace, const char *filter);
-bool pcapng_reader_open(struct trace *trace, const char *filter);
-bool csv_reader_open(struct trace *trace);
+bool pcap_reader_open(struct trace *trace);
+bool pcapng_reader_open(struct trace *trace);
+bool text_reader_open(struct trace *trace);
 
 #endif

@@ -12,7 +12,7 @@ struct run_packet {
 	struct run_packet *next_spare;
 	u64 serial;
 	s64 duration, deadline, active;
-	u32 worth, class;
+	u32 worth, class, picture;
 };
 
 struct run_port {
@@ -72,6 +72,8 @@ static void sent(struct run *run, struct run_port *port, struct run_packet *p)
 	tally->reordered += p->serial < port->newest;
 	tally->delay_sum += (double)delay;
 	tally->delay_max = max_t(s64, tally->delay_max, delay);
+	if (run->arrived)
+		run->arrived[p->picture]++;
 	if (run->history)
 		record_send(run, p, delay, late);
 	if (run->log)
@@ -120,6 +122,7 @@ static void arrive(struct run *run, const struct offer *offer)
 	p->active = a->active;
 	p->worth = offer->worth;
 	p->class = offer->class;
+	p->picture = a->picture;
 	p->packet.len = a->bytes;
 	p->packet.port = port->index;
 	p->packet.value = run->qdisc.blind_value ?: mf_value_of(port->config, a->key);
@@ -201,4 +204,5 @@ void run_free(struct run *run)
 	free(run->ports);
 	free(run->packets);
 	free(run->history);
+	free(run->arrived);
 }

@@ -5,6 +5,7 @@
 
 #include "../named_qdisc.h"
 #include "../read/trace.h"
+#include "decodable_frames.h"
 #include "time_series.h"
 
 /* Every DSCP can have a class of its own. The last is for any further values. */
@@ -42,6 +43,8 @@ struct run {
 	FILE *log;				/* of the sends, or NULL */
 	u32 number;				/* in @log */
 	u32 cutoff;				/* markflush's, else 0 */
+	u32 *arrived;				/* packets of each picture, or NULL */
+	struct viewing viewing;
 
 	u32 port_count;
 	struct run_port *ports;

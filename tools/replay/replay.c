@@ -15,8 +15,9 @@ static const char help[] =
 "Usage: markflush replay FILE --rate RATE [OPTION]...\n"
 "Show what each qdisc would do to the traffic in FILE on a link of RATE.\n"
 "\n"
-"FILE is a capture (pcap or pcapng), whose packets get their values from DSCP,\n"
-"or a CSV trace with the columns time (in seconds), bytes and value, and perhaps\n"
+"FILE is a capture (pcap or pcapng), whose packets get their values from DSCP;\n"
+"an export of one by Wireshark or tshark; ffprobe's list of a video's frames; or\n"
+"a CSV trace with the columns time (in seconds), bytes and value, and perhaps\n"
 "deadline and port. It may be gzipped. - is the standard input.\n"
 "\n"
 "  --rate RATE        the link's rate in tc's units, such as 10mbit\n"
@@ -24,7 +25,6 @@ static const char help[] =
 "  --qdisc 'KIND ...' a qdisc to try, in tc's words; may be repeated\n"
 "                     (default: markflush, pgreedy, grq; with ports, harmonic)\n"
 "  --no-baselines     leave out pfifo, head-drop and priority\n"
-"  --filter EXPR      only the packets that match, as in tcpdump: pick a direction\n"
 "  --value KEY=VALUE  what a DSCP is worth, such as af41=16; may be repeated\n"
 "  --overhead BYTES   added to each IP length on the link (default 0)\n"
 "  --sweep LIMITS     also try these limits: 10,20,50, or 8-1024 by doubling\n"
@@ -34,6 +34,15 @@ static const char help[] =
 "  --json             print JSON\n"
 "  --svg OUT          plot backlog and loss over time into the file OUT\n"
 "  --sends OUT        list each packet sent, and when, in the CSV file OUT\n"
+"\n"
+"Reading FILE:\n"
+"  --filter EXPR      only the packets that match, as in tcpdump: pick a direction\n"
+"  --copies WHICH     of a packet seen on several interfaces: first (default),\n"
+"                     in, out or all\n"
+"  --interface N      only the interface with this index, or number in a pcapng\n"
+"  --frame-lengths    count the link's headers too, as a qdisc on the device does\n"
+"  --columns LIST     what the columns are, such as time,bytes,dscp; - skips one\n"
+"  --packet-size N    cut a video's frames into packets of N bytes (default 1400)\n"
 "\n"
 "Examples:\n"
 "  markflush replay wan.pcap --rate 20mbit --filter 'src net 192.0.2.0/24'\n"
@@ -48,6 +57,11 @@ static const struct option options[] = {
 	{ "filter", required_argument, NULL, 'f' },
 	{ "value", required_argument, NULL, 'v' },
 	{ "overhead", required_argument, NULL, 'o' },
+	{ "copies", required_argument, NULL, 'C' },
+	{ "interface", required_argument, NULL, 'I' },
+	{ "frame-lengths", no_argument, NULL, 'L' },
+	{ "columns", required_argument, NULL, 'N' },
+	{ "packet-size", required_argument, NULL, 'Z' },
 	{ "sweep", required_argument, NULL, 'w' },
 	{ "slot", required_argument, NULL, 't' },
 	{ "ports", required_argument, NULL, 'p' },
@@ -63,11 +77,12 @@ struct replay {
 	struct qdisc link;	/* the options that are also a qdisc's words */
 	u32 asked_count;
 	struct qdisc asked[MAX_QDISCS - BASELINES];
-	const char *filter, *svg, *sends;
+	struct reading reading;
+	const char *svg, *sends;
 	bool json, no_baselines;
 };
 
-/* --rate, --limit, --overhead and --value mean what tc's words do. */
+/* --rate, --limit, --overhead, --mpu and --value mean what tc's words do. */
 static void take_word(struct replay *r, char *word, u32 attr)
 {
 	struct tc_mf_values *values = &r->setup.values;
@@ -77,12 +92,49 @@ static void take_word(struct replay *r, char *word, u32 attr)
 
 	if (!mf_words_parse(MF_MARKFLUSH, ARRAY_SIZE(words), words, &req, &err))
 		die_usage("--%s", err.s);
-	if (req.given & BIT(attr))
+	if (req.given & BIT_ULL(attr))
 		qdisc_set(&r->link, attr, req.opt[attr]);
 	for (u32 key = 0; key < TC_MF_KEYS; key++)
 		if (req.values.keys & BIT_ULL(key))
 			values->value[key] = req.values.value[key];
 	values->keys |= req.values.keys;
+}
+
+static enum copies parse_copies(const char *text)
+{
+	static const char *const names[] = {
+		[COPIES_FIRST] = "first", [COPIES_IN] = "in", [COPIES_OUT] = "out",
+		[COPIES_ALL] = "all",
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(names); i++)
+		if (!strcmp(text, names[i]))
+			return i;
+	die_usage("--copies takes first, in, out or all, not \"%s\"", text);
+}
+
+static void take_reading(struct reading *how, int option)
+{
+	switch (option) {
+	case 'f':
+		how->filter = optarg;
+		break;
+	case 'C':
+		how->copies = parse_copies(optarg);
+		break;
+	case 'I':
+		how->interface = count_option("--interface", optarg, 0, U32_MAX);
+		how->one_interface = true;
+		break;
+	case 'N':
+		how->columns = optarg;
+		break;
+	case 'Z':
+		how->packet_size = count_option("--packet-size", optarg, 64, 65535);
+		break;
+	default:
+		how->frame_lengths = true;
+	}
 }
 
 static void take_option(struct replay *r, int option)
@@ -117,9 +169,6 @@ static void take_option(struct replay *r, int option)
 	case 'p':
 		setup->ports = count_option("--ports", optarg, 1, TRACE_MAX_PORTS);
 		break;
-	case 'f':
-		r->filter = optarg;
-		break;
 	case 's':
 		r->svg = optarg;
 		break;
@@ -129,8 +178,11 @@ static void take_option(struct replay *r, int option)
 	case 'b':
 		r->no_baselines = true;
 		break;
-	default:
+	case 'j':
 		r->json = true;
+		break;
+	default:
+		take_reading(&r->reading, option);
 	}
 }
 
@@ -207,7 +259,7 @@ static void open_trace(const struct replay *r, struct trace *trace)
 
 	if (fd < 0)
 		die("%s: %s", file, strerror(errno));
-	trace_open(trace, fd, r->filter);
+	trace_open(trace, fd, &r->reading);
 	check_input(r, trace);
 }
 
@@ -289,7 +341,7 @@ int replay_main(int argc, char **argv)
 		r.setup.ports = count_ports(&r, &trace);
 	choose_qdiscs(&r);
 
-	trial = trial_new(&r.setup, trace.key);
+	trial = trial_new(&r.setup, &trace);
 	if (r.sends) {
 		sends = output_open(r.sends);
 		trial_log(trial, sends);

@@ -42,6 +42,10 @@ static void print_run(const struct trial *trial, const struct run *run)
 	json_count("limit", run->limit);
 	print_tally(&run->total);
 	json_count("backlog_max", run->peak);
+	if (trial->pictures) {
+		json_count("frames_whole", run->viewing.whole);
+		json_count("frames_decodable", run->viewing.decodable);
+	}
 	json_open("classes", '[');
 	for (u32 i = 0; i < trial->class_count; i++) {
 		open_class(&trial->classes[i]);
@@ -84,6 +88,8 @@ static void print_trace(const struct trial *trial)
 	json_time("duration", (double)trial->duration);
 	json_real("rate", trial_offered_rate(trial) / 8);
 	json_count("ports", trial->setup->ports);
+	if (trial->pictures)
+		json_count("frames", trial->picture_count);
 	json_open("classes", '[');
 	for (u32 i = 0; i < trial->class_count; i++) {
 		open_class(&trial->classes[i]);

@@ -46,6 +46,8 @@ static void print_traffic(const struct trial *trial)
 	double link = 8 * (double)setup->rate, offered = trial_offered_rate(trial);
 
 	printf("Traffic: %llu packets", trial->packets);
+	if (trial->pictures)
+		printf(" of %u video frames", trial->picture_count);
 	if (trial->duration)
 		printf(" in %s, %s on average", human_time((double)trial->duration).s,
 		       human_rate(offered).s);
@@ -86,6 +88,20 @@ static void print_totals(const struct table *table)
 				   (double)trial->packets).s);
 }
 
+static void print_frames(const struct table *table)
+{
+	u32 count = table->trial->picture_count;
+
+	printf("\n%-*s %19s %19s\n", table->width, "Frames", "decodable", "received whole");
+	for (const struct run *run = table->runs; run < table->runs + table->rows; run++) {
+		struct viewing v = run->viewing;
+
+		print_label(table, run->qdisc.name);
+		printf(" %12u %6s %12u %6s\n", v.decodable, human_share(v.decodable, count).s,
+		       v.whole, human_share(v.whole, count).s);
+	}
+}
+
 static void print_by_class(const struct table *table, const struct class **classes, u32 count,
 			   const char *title, cell_fn *cell)
 {
@@ -121,11 +137,28 @@ static void print_classes(const struct table *table)
 		       table->trial->class_count);
 }
 
+typedef struct mf_text sweep_fn(const struct trial *trial, const struct run *run);
+
+static struct mf_text swept_value(const struct trial *trial, const struct run *run)
+{
+	return value_cell(trial, &run->total);
+}
+
+static struct mf_text swept_delay(const struct trial *trial, const struct run *run)
+{
+	return max_delay_cell(trial, &run->total);
+}
+
+static struct mf_text swept_frames(const struct trial *trial, const struct run *run)
+{
+	return human_share(run->viewing.decodable, trial->picture_count);
+}
+
 /* Here the qdiscs are columns, as a sweep may be long. */
-static void print_sweep(const struct table *table, const char *title, cell_fn *cell)
+static void print_sweep(const struct table *table, const char *title, sweep_fn *cell)
 {
 	const struct trial *trial = table->trial;
-	bool with_optimum = cell == value_cell && !trial->no_optimum;
+	bool with_optimum = cell == swept_value && !trial->no_optimum;
 
 	printf("\n%s\n%7s", title, "limit");
 	for (u32 i = 0; i < table->rows; i++)
@@ -138,9 +171,9 @@ static void print_sweep(const struct table *table, const char *title, cell_fn *c
 		printf("%7u", round->limit);
 		for (const struct run *run = round->runs; run < round->runs + table->rows; run++)
 			printf("  %*s", max_t(int, (int)strlen(run->qdisc.name), 9),
-			       cell(trial, &run->total).s);
+			       cell(trial, run).s);
 		if (with_optimum)
-			printf("  %9s", cell(trial, &best).s);
+			printf("  %9s", value_cell(trial, &best).s);
 		putchar('\n');
 	}
 }
@@ -170,6 +203,21 @@ static const struct run *best_in_order(const struct table *table)
 	return best;
 }
 
+/* A video's viewer counts frames, and value is only the means. */
+static void print_video_upshot(const struct table *table)
+{
+	const struct run *pfifo = table->runs, *best = pfifo;
+
+	for (const struct run *run = best; run < table->runs + table->rows; run++)
+		if (run->qdisc.kind != MF_GRQ && run->viewing.decodable > best->viewing.decodable)
+			best = run;
+	if (best == pfifo)
+		puts("\nNo qdisc that keeps the order leaves more frames decodable than pfifo.");
+	else
+		printf("\nBest in order: %s, with %u decodable frames where pfifo has %u.\n",
+		       best->qdisc.name, best->viewing.decodable, pfifo->viewing.decodable);
+}
+
 static void print_upshot(const struct table *table)
 {
 	const struct run *pfifo = table->runs, *best = best_in_order(table);
@@ -184,6 +232,8 @@ static void print_upshot(const struct table *table)
 	} else if (trial->class_count == 1 && trial->setup->ports == 1 && !trial->has_deadlines) {
 		printf("\nAll packets are of one class (%s), so there is none to favour.\n",
 		       top->name.s);
+	} else if (trial->pictures) {
+		print_video_upshot(table);
 	} else if (best == pfifo) {
 		puts("\nNo qdisc that keeps the order delivers more value than pfifo.");
 	} else {
@@ -204,11 +254,15 @@ void report_text(const struct trial *trial)
 		table.width = max_t(int, table.width, (int)strlen(table.runs[i].qdisc.name));
 	print_traffic(trial);
 	print_totals(&table);
+	if (trial->pictures)
+		print_frames(&table);
 	if (trial->class_count > 1)
 		print_classes(&table);
 	if (trial->round_count > 1) {
-		print_sweep(&table, "Value delivered, by limit", value_cell);
-		print_sweep(&table, "Longest delay, by limit", max_delay_cell);
+		print_sweep(&table, "Value delivered, by limit", swept_value);
+		if (trial->pictures)
+			print_sweep(&table, "Decodable frames, by limit", swept_frames);
+		print_sweep(&table, "Longest delay, by limit", swept_delay);
 	}
 	if (trial->has_deadlines)
 		puts("\nA packet sent after its deadline counts as lost.");

@@ -48,17 +48,21 @@ static void start_round(struct trial *trial, u32 index)
 		if (index)
 			qdisc_set(&qdisc, TCA_MF_LIMIT, round->limit);
 		run_init(&round->runs[i], &qdisc, setup->ports, setup->with_history && !index);
+		if (trial->pictures)
+			round->runs[i].arrived = zalloc(trial->picture_count, sizeof(u32));
 	}
 }
 
-struct trial *trial_new(const struct setup *setup, enum tc_mf_key key)
+struct trial *trial_new(const struct setup *setup, const struct trace *trace)
 {
 	u32 rounds = 1 + setup->sweep_count;
 	struct trial *trial = zalloc(1, sizeof(*trial) + rounds * sizeof(struct round));
 
 	trial->setup = setup;
 	trial->round_count = rounds;
-	trial->worths.opt[TCA_MF_KEY] = key;
+	trial->worths.opt[TCA_MF_KEY] = trace->key;
+	trial->pictures = trace->pictures;
+	trial->picture_count = trace->picture_count;
 	memcpy(trial->worths.values, setup->values.value, sizeof(trial->worths.values));
 	if (setup->ports > 1)
 		trial->no_optimum = "the trace has several ports";
@@ -76,10 +80,13 @@ void trial_log(struct trial *trial, FILE *out)
 	}
 }
 
-static void name_class(struct class *class, bool dscp)
+static void name_class(const struct trial *trial, struct class *class)
 {
+	bool dscp = trial->worths.opt[TCA_MF_KEY] == TC_MF_KEY_DSCP;
 	const char *name = dscp ? mf_dscp_name(class->key) : NULL;
 
+	if (trial->pictures)
+		name = picture_class(class->key);
 	if (class->index == OTHER_CLASS)
 		name = "other";
 	if (name)
@@ -99,7 +106,7 @@ static struct class *class_of(struct trial *trial, u32 key)
 			class->key = key;
 			if (class->index != OTHER_CLASS)
 				class->worth = mf_value_of(&trial->worths, key);
-			name_class(class, trial->worths.opt[TCA_MF_KEY] == TC_MF_KEY_DSCP);
+			name_class(trial, class);
 		}
 		trial->class_of[key] = trial->class_count;
 	}
@@ -180,11 +187,18 @@ static int by_falling_worth(const void *a, const void *b)
 	return (int)y->worth - (int)x->worth ?: (int)y->key - (int)x->key;
 }
 
+static void finish_run(const struct trial *trial, struct run *run)
+{
+	run_finish(run);
+	if (trial->pictures)
+		run->viewing = viewing_of(trial->pictures, trial->picture_count, run->arrived);
+}
+
 void trial_finish(struct trial *trial)
 {
 	for (u32 round = 0; round < trial->round_count; round++)
 		for (u32 i = 0; i < trial->setup->qdisc_count; i++)
-			run_finish(&trial->rounds[round].runs[i]);
+			finish_run(trial, &trial->rounds[round].runs[i]);
 	qsort(trial->classes, trial->class_count, sizeof(struct class), by_falling_worth);
 }
 

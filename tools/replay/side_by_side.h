@@ -43,6 +43,8 @@ struct round {
 struct trial {
 	const struct setup *setup;
 	struct mf_config worths;	/* the one yardstick for all qdiscs */
+	const struct picture *pictures;	/* the trace's, if it is a video */
+	u32 picture_count;
 	u64 packets, bytes, value;
 	s64 duration;			/* without the gaps */
 	bool has_deadlines;
@@ -56,7 +58,7 @@ struct trial {
 	struct round rounds[];			/* the sweep follows the first */
 };
 
-struct trial *trial_new(const struct setup *setup, enum tc_mf_key key);
+struct trial *trial_new(const struct setup *setup, const struct trace *trace);
 
 /* From now on, write a row of CSV for each packet that the first round sends. */
 void trial_log(struct trial *trial, FILE *out);

@@ -1,0 +1,98 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The headers that a capture puts before what <markflush/frame.h> reads. */
+#ifndef MF_LINK_LAYERS_H
+#define MF_LINK_LAYERS_H
+
+#include <markflush/frame.h>
+
+/* Raw IP has one number in files and another in libpcap. */
+#define LINKTYPE_RAW	101
+
+/* Beyond the EtherTypes. */
+enum {
+	PAYLOAD_IP = 0x10000,	/* of either version */
+	PAYLOAD_PPP,		/* from the protocol field on */
+	PAYLOAD_NONE,
+	PAYLOAD_CUT_OFF,
+	PAYLOAD_ENCRYPTED,
+	PAYLOAD_DAMAGED,
+	PAYLOAD_UNKNOWN_LINK,
+};
+
+enum direction {
+	DIRECTION_UNKNOWN,
+	DIRECTION_IN,
+	DIRECTION_OUT,
+};
+
+struct frame {
+	const u8 *data;
+	u32 captured, length;
+};
+
+/* Where on the host a frame was seen. */
+struct place {
+	u32 id;			/* a hash of all that is known of it */
+	u32 interface;
+	enum direction direction;
+	bool one_of_many;	/* the capture may show the packet elsewhere too */
+	bool vague;		/* several interfaces share @id */
+};
+
+struct payload {
+	u32 type;		/* an EtherType, or PAYLOAD_* */
+	u32 at, end;
+	u32 header;		/* the bytes before it that a qdisc would count */
+	u32 next;		/* where the frame's next packet starts, or 0 */
+	u32 transmission;	/* 802.11: a hash that its retries share */
+	bool retry;
+	struct place place;
+};
+
+struct link_layer;
+
+/* By the number in the file. NULL if it is unknown. */
+const struct link_layer *link_layer_find(int link_type);
+
+/* Moves @p from the start of the layer's header to its payload. */
+void link_layer_read(const struct link_layer *layer, struct frame frame, struct payload *p);
+
+/* Where the header has an EtherType after which VLAN tags may follow, else -1. */
+int link_layer_type_at(const struct link_layer *layer, u32 *len);
+
+/* The same as link_layer_read(), for wifi_layers.c. */
+void wifi_read(struct frame frame, struct payload *p);
+void radiotap_read(struct frame frame, struct payload *p);
+void prism_read(struct frame frame, struct payload *p);
+void wifi_read_next(struct frame frame, struct payload *p);
+
+/* If LLC at @at announces an EtherType, moves @p behind it. */
+bool snap_read(struct frame frame, struct payload *p, u32 at);
+
+/* These give 0 for what was not captured. */
+static inline u32 frame_u8(struct frame frame, u32 at)
+{
+	return at < frame.captured ? frame.data[at] : 0;
+}
+
+static inline u32 frame_be16(struct frame frame, u32 at)
+{
+	return frame_u8(frame, at) << 8 | frame_u8(frame, at + 1);
+}
+
+static inline u32 frame_be32(struct frame frame, u32 at)
+{
+	return frame_be16(frame, at) << 16 | frame_be16(frame, at + 2);
+}
+
+static inline u32 frame_le16(struct frame frame, u32 at)
+{
+	return frame_u8(frame, at + 1) << 8 | frame_u8(frame, at);
+}
+
+static inline u32 frame_le32(struct frame frame, u32 at)
+{
+	return frame_le16(frame, at + 2) << 16 | frame_le16(frame, at);
+}
+
+#endif

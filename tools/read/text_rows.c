@@ -1,0 +1,158 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Telling the kinds of text apart, and reading their cells. What could be read in
+ * two ways is refused, never guessed.
+ */
+#include <stdlib.h>
+
+#include "clock_time.h"
+#include "text_rows.h"
+
+bool row_refuse(struct rows *rows, enum column column, const char *why)
+{
+	const char *advice = rows->header.assumed ? "; if need be, " COLUMNS_ADVICE : "";
+	const char *text = row_cell(rows, column), *name = column_name(column);
+
+	if (!*text)
+		return input_fail(rows->lines.in, "line %llu: %s is missing%s", rows->line, name,
+				  advice);
+	return input_fail(rows->lines.in, "line %llu: %s \"%.40s\" %s%s", rows->line, name, text,
+			  why, advice);
+}
+
+static bool read_clock(struct rows *rows, enum column column, s64 *ns)
+{
+	bool dated;
+
+	if (!clock_parse(row_cell(rows, column), ns, &dated))
+		return row_refuse(rows, column,
+				  "is not a plain number, such as 1.25, nor a time such as 12:30:01.25");
+	if (dated || column == COLUMN_DURATION)
+		return true;
+	/* On the day that puts it nearest to the last. */
+	if (rows->clock && rows->clock < TRACE_MAX_TIME)
+		*ns += (rows->clock - *ns + 3 * NSEC_PER_DAY / 2) / NSEC_PER_DAY * NSEC_PER_DAY -
+		       NSEC_PER_DAY;
+	rows->clock = *ns;
+	return true;
+}
+
+/* Nearly every time is seconds, with a point and up to nine places. */
+static bool read_seconds(const char *text, s64 *ns)
+{
+	static const u32 scale[SECONDS + 1] = {
+		0, 100000000, 10000000, 1000000, 100000, 10000, 1000, 100, 10, 1,
+	};
+	const char *start = text;
+	u64 whole = 0, part = 0;
+
+	for (; (u8)(*text - '0') < 10; text++)
+		whole = 10 * whole + (*text - '0');
+	if (*text != '.' || text == start || text - start > 10 || whole > U32_MAX)
+		return false;
+	for (start = ++text; (u8)(*text - '0') < 10; text++)
+		part = 10 * part + (*text - '0');
+	if (*text || text - start > SECONDS)
+		return false;
+	*ns = (s64)(whole * NSEC_PER_SEC + part * scale[text - start]);
+	return true;
+}
+
+static __out_of_line bool read_time(struct rows *rows, enum column column, s64 *ns)
+{
+	struct decimal number;
+	bool exact;
+
+	if (!decimal_parse(row_cell(rows, column), &number))
+		return read_clock(rows, column, ns);
+	if (number.mark && rows->mark && number.mark != rows->mark)
+		return row_refuse(rows, column,
+				  "has another decimal mark than the times before it");
+	if (!rows->mark && number.mark == rows->header.style.separator &&
+	    decimal_may_be_grouped(&number))
+		return row_refuse(rows, column,
+				  "may have a thousands separator; use a decimal point only");
+	if (number.mark)
+		rows->mark = number.mark;
+	return decimal_round(&number, rows->header.shift[column], ns, &exact) ||
+	       row_refuse(rows, column,
+			  "is too large; if it is not in seconds, name its unit, as in time_ns");
+}
+
+bool row_time(struct rows *rows, enum column column, s64 *ns)
+{
+	return (rows->mark == '.' && rows->header.shift[column] == SECONDS &&
+		read_seconds(row_cell(rows, column), ns)) || read_time(rows, column, ns);
+}
+
+bool row_decimal(struct rows *rows, enum column column, u32 min, u32 max, u32 *out)
+{
+	struct decimal number;
+	char why[80];
+	bool exact;
+	s64 whole;
+
+	if (decimal_parse(row_cell(rows, column), &number)) {
+		if (decimal_may_be_grouped(&number))
+			return row_refuse(rows, column,
+					  "may have a thousands separator; write digits only");
+		if (decimal_round(&number, 0, &whole, &exact) && exact && whole >= min &&
+		    whole <= max) {
+			*out = whole;
+			return true;
+		}
+	}
+	snprintf(why, sizeof(why), "is not a whole number from %u to %u", min, max);
+	return row_refuse(rows, column, why);
+}
+
+/* These two lack nothing, so advice about columns would mislead. */
+static void refuse_dissection(struct input *in, const char *sample)
+{
+	if ((strstr(sample, "\"frame.len_raw\"") && !strstr(sample, "\"frame.len\"")) ||
+	    (strstr(sample, " bytes on wire (") && !strstr(sample, "<pdml")))
+		input_fail(in, "Wireshark's plain text and raw JSON are not read; %s",
+			   "export CSV, JSON or PDML, or replay the capture itself");
+}
+
+/* A header decides; without one, the look of the first lines does. */
+static bool find_source(struct rows *rows, const char *columns)
+{
+	struct lines *first = lines_sample(&rows->lines), *again = lines_sample(&rows->lines);
+	struct input *in = rows->lines.in;
+	bool found;
+
+	if (columns)
+		found = header_from_list(first, &rows->header, columns);
+	else
+		found = header_find(first, &rows->header);
+	if (!found)
+		refuse_dissection(in, again->text);
+	if (!found && !input_failed(in))
+		found = keyed_rows_start(rows, again->text);
+	/* A list of frames may start with sound, whose rows are all numbers. */
+	if ((!found || rows->header.assumed) && !input_failed(in))
+		ffprobe_columns_find(again, &rows->header);
+	if (!rows->next && !input_failed(in) && header_check(in, &rows->header))
+		csv_rows_start(rows);
+	free(first);
+	free(again);
+	return !input_failed(in);
+}
+
+bool text_reader_open(struct trace *trace)
+{
+	struct rows *rows = zalloc(1, sizeof(*rows));
+	bool good;
+
+	lines_init(&rows->lines, &trace->in);
+	good = find_source(rows, trace->how.columns);
+	if (!trace->how.flows)
+		rows->header.flow_count = 0;
+	if (good && rows->header.dialect != DIALECT_FFPROBE) {
+		packet_rows_open(trace, rows);
+		return true;
+	}
+	good = good && video_rows_open(trace, rows);
+	free(rows);
+	return good;
+}

@@ -1,0 +1,76 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A text file as rows of cells, whether it is a table or names each value:
+ *
+ *	csv_rows.c ----+			 +-- packet_rows.c
+ *		       +-- text_rows.c: cells ---+
+ *	keyed_rows.c --+			 +-- video_rows.c
+ */
+#ifndef MF_TEXT_ROWS_H
+#define MF_TEXT_ROWS_H
+
+#include "csv_header.h"
+#include "trace.h"
+
+#define KEYED_ROOM	80
+
+/* What keyed_rows.c keeps between rows. */
+struct keyed {
+	char values[COLUMNS][KEYED_ROOM];
+	bool filled;
+	char *rest;		/* of the line, still to be read */
+	int depth, row_depth;	/* in JSON's braces */
+};
+
+struct rows {
+	/* Returns false at the end, and on an error. */
+	bool (*next)(struct rows *rows);
+	struct header header;
+	u64 line;		/* of this row */
+	u32 flow;
+	int count;
+	char *cells[MAX_CELLS];
+
+	char mark;		/* the decimal mark of the times so far */
+	s64 clock;		/* the last time of day, with the midnights passed */
+	struct keyed keyed;
+	struct lines lines;
+};
+
+/* Empty if the row has none. */
+static inline const char *row_cell(const struct rows *rows, enum column column)
+{
+	int cell = rows->header.cell[column];
+
+	/* ABSENT is beyond any count, once it is unsigned. */
+	return (u32)cell < (u32)rows->count ? rows->cells[cell] : "";
+}
+
+/* These three record what is wrong, with the line and the cell, and return false. */
+bool row_refuse(struct rows *rows, enum column column, const char *why);
+bool row_time(struct rows *rows, enum column column, s64 *ns);
+bool row_decimal(struct rows *rows, enum column column, u32 min, u32 max, u32 *out);
+
+/* row_decimal(), with a short cut for bare digits. */
+static __always_inline bool row_whole(struct rows *rows, enum column column, u32 min, u32 max,
+				      u32 *out)
+{
+	const char *text = row_cell(rows, column), *end = text;
+	u32 whole = 0;
+
+	for (; *end >= '0' && *end <= '9' && whole <= max; end++)
+		whole = 10 * whole + (*end - '0');
+	*out = whole;
+	return (end > text && !*end && whole >= min && whole <= max) ||
+	       row_decimal(rows, column, min, max, out);
+}
+
+/* The sources of rows. The last two return whether @sample is of their kind. */
+void csv_rows_start(struct rows *rows);
+bool keyed_rows_start(struct rows *rows, const char *sample);
+bool ffprobe_columns_find(struct lines *sample, struct header *header);
+
+/* What is made of them. The first takes over @rows. */
+void packet_rows_open(struct trace *trace, struct rows *rows);
+bool video_rows_open(struct trace *trace, struct rows *rows);
+
+#endif
