@@ -15,11 +15,11 @@ _markflush_replay() {
 	--qdisc:*) _markflush_offer markflush pgreedy grq harmonic pfifo head-drop priority ;;
 	--rate:* | --limit:* | --filter:* | --value:* | --overhead:*) ;;
 	--copies:*) _markflush_offer first in out all ;;
-	--sweep:* | --slot:* | --ports:*) ;;
+	--sweep:* | --slot:* | --ports:* | --mpu:*) ;;
 	--interface:* | --columns:* | --packet-size:*) ;;
 	*:-*)
 		_markflush_offer --rate --limit --qdisc --no-baselines --filter --value \
-			--overhead --sweep --slot --ports --json --svg --sends \
+			--overhead --mpu --atm --ptm --sweep --slot --ports --json --svg --sends \
 			--copies --interface --frame-lengths --columns --packet-size --help
 		;;
 	*) _markflush_files ;;

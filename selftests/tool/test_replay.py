@@ -11,6 +11,7 @@ import subprocess
 from xml.etree import ElementTree
 
 import naive
+from captures import Packet, pcap
 from command import (PROGRAM, SLOTTED, csv, path, policy, refused, replay,
                      result, run, save, sends, slot_trace)
 from tap import cases, equal
@@ -119,6 +120,56 @@ def test_a_line_from_tc_sets_the_terms_for_all():
 def test_overhead_takes_time_on_the_link():
     equal(sends("0,60,1\n0,60,1\n", "pfifo", "--rate 8mbit --overhead 40"),
           [(1, 0), (2, 0.0001)])
+
+
+@cases([("overhead -14", 86), ("overhead 18 mpu 200", 200),
+        ("overhead 10 atm", 3 * 53), ("overhead 29 ptm", 129 + 3)])
+def test_the_link_charges_what_the_shaper_does(words, size):
+    trace, wanted = "0,100,1\n0,100,1\n", [(1, 0), (2, size / 1e6)]
+    equal(sends(trace, f"markflush {words}", "--rate 8mbit"), wanted)
+    flags = re.sub("[a-z]+", r"--\g<0>", words)
+    equal(sends(trace, "pfifo", "--rate 8mbit " + flags), wanted)
+
+
+def test_grq_plans_with_the_same_sizes():
+    # Each is a cell, of 53 us, so four can start within 200 us.
+    found = replay("0,10,1\n" * 9,
+                   "--rate 8mbit --atm --qdisc 'grq deadline 200us'")
+    equal(policy(found, "grq deadline 200us")["sent"], 4)
+
+
+def flood(ecn):
+    """For 3 s, twice the rate in one flow, beside a light one and a call."""
+    return pcap([Packet(us * 1000, 1250, 0, ecn=ecn) if us % 20000 > 500 else
+                 Packet(us * 1000, 200, 46 * (us % 20000 > 0), host=2, ecn=0)
+                 for us in range(0, 3 * 10**6, 500)], snap=42)
+
+
+@cases([(0, "ecn", False), (1, "noecn", False), (1, "ecn", True)])
+def test_a_target_signals_the_heavy_flow_and_keeps_the_wait_short(ecn, word,
+                                                                  marks):
+    line = f"markflush target 5ms {word}"
+    options = f"{SLOTTED} --qdisc '{line}' --sends {path('sends')}"
+    found = replay(flood(ecn), options + " --no-baselines")["policies"][0]
+    call, rest = found["classes"]
+    equal((found["marked"] > 0, found["signalled"] > 0), (marks, not marks))
+    equal((call["dropped"], rest["refused"]), (0, found["refused"]))
+    assert found["refused"] > 2000 and found["delay_mean"] < 60000, found
+    with open(path("sends")) as file:
+        sent = {int(line.split(",")[1]) for line in list(file)[1:]}
+    assert len(set(range(2001, 6000, 40)) - sent) <= 2, "the light flow lost"
+
+    text = run(f"replay {path('input')} {options}")
+    assert re.search(f"{line} +{found['marked']} +{found['signalled']}"
+                     f" +{found['refused']}\n", text), text
+    assert "does not react" in text and "no share of the optimum" in text
+
+
+def test_a_trace_can_name_flows_and_ecn():
+    trace = csv(((i * 700, 1250, 1, "bulk", 1) for i in range(900)),
+                "time_us,bytes,value,flow,ecn")
+    found = replay(trace, SLOTTED + " --qdisc 'pgreedy target 5ms'")
+    assert found["policies"][-1]["marked"] and "warning" not in found
 
 
 def test_value_changes_both_the_policy_and_the_yardstick():
@@ -235,6 +286,8 @@ def test_a_long_replay_shows_its_progress_on_a_terminal():
         ("--rate 1mbit --qdisc 'pfifo alpha 2'", "takes only a limit"),
         ("--rate 1mbit --qdisc 'grq key dscp'", "no other key"),
         ("--rate 1mbit --qdisc 'grq rate 2mbit'", "cannot differ in rate"),
+        ("--rate 1mbit --atm --qdisc 'grq ptm'", "cannot differ in"),
+        ("--rate 1mbit --atm --ptm", "not both"),
         ("--rate 1mbit --filter udp", "--filter needs a capture"),
         ("--rate 1mbit --svg FILE", "would be overwritten"),
         ("--rate 1mbit --sends FILE", "would be overwritten"),

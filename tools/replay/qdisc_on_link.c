@@ -47,6 +47,8 @@ static void dropped(void *user, struct mf_packet *packet, enum mf_cause cause)
 	struct run *run = user;
 
 	run->classes[p->class].dropped++;
+	run->classes[p->class].signalled += cause == MF_SIGNALLED;
+	run->classes[p->class].refused += cause == MF_REFUSED;
 	if (run->history)
 		series_count(&run->history->lost[p->class], p->active);
 	release(run, p);
@@ -68,6 +70,7 @@ static void sent(struct run *run, struct run_port *port, struct run_packet *p)
 
 	tally->sent++;
 	tally->late += late;
+	tally->marked += p->packet.marked;
 	tally->value += late ? 0 : p->worth;
 	tally->reordered += p->serial < port->newest;
 	tally->delay_sum += (double)delay;
@@ -124,6 +127,8 @@ static void arrive(struct run *run, const struct offer *offer)
 	p->class = offer->class;
 	p->picture = a->picture;
 	p->packet.len = a->bytes;
+	p->packet.flow = a->flow;
+	p->packet.ect = a->ect;
 	p->packet.port = port->index;
 	p->packet.value = run->qdisc.blind_value ?: mf_value_of(port->config, a->key);
 	p->packet.deadline = deadline_of(run, port->sim, a);
@@ -156,6 +161,9 @@ void run_finish(struct run *run)
 		total->dropped += t->dropped;
 		total->late += t->late;
 		total->reordered += t->reordered;
+		total->marked += t->marked;
+		total->signalled += t->signalled;
+		total->refused += t->refused;
 		total->value += t->value;
 		total->delay_sum += t->delay_sum;
 		total->delay_max = max_t(s64, total->delay_max, t->delay_max);
@@ -190,6 +198,7 @@ void run_init(struct run *run, const struct qdisc *qdisc, u32 ports, bool with_h
 	}
 	if (qdisc->kind == MF_MARKFLUSH && !qdisc->baseline)
 		run->cutoff = run->ports->config->opt[TCA_MF_CUTOFF];
+	run->has_target = run->ports->config->opt[TCA_MF_TARGET];
 	run->packets = zalloc(run->limit + 1, sizeof(*run->packets));
 	run->fresh = run->packets;
 	if (with_history)

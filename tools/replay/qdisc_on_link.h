@@ -23,6 +23,8 @@ struct tally {
 	u64 sent, dropped;
 	u64 late;		/* sent after the trace's deadline, and so worth nothing */
 	u64 reordered;		/* sent after a packet that came later to the same port */
+	u64 marked;		/* of those sent */
+	u64 signalled, refused;	/* of those dropped */
 	u64 value;
 	s64 delay_max;
 	double delay_sum;
@@ -43,6 +45,7 @@ struct run {
 	FILE *log;				/* of the sends, or NULL */
 	u32 number;				/* in @log */
 	u32 cutoff;				/* markflush's, else 0 */
+	bool has_target;
 	u32 *arrived;				/* packets of each picture, or NULL */
 	struct viewing viewing;
 

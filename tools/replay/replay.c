@@ -27,6 +27,9 @@ static const char help[] =
 "  --no-baselines     leave out pfifo, head-drop and priority\n"
 "  --value KEY=VALUE  what a DSCP is worth, such as af41=16; may be repeated\n"
 "  --overhead BYTES   added to each IP length on the link (default 0)\n"
+"  --mpu BYTES        the least that a packet costs on the link (default 0)\n"
+"  --atm              the link carries ATM cells, as ADSL does\n"
+"  --ptm              the link uses PTM's 64/65 coding, as VDSL2 does\n"
 "  --sweep LIMITS     also try these limits: 10,20,50, or 8-1024 by doubling\n"
 "  --slot BYTES       the papers' model, which has an exact optimum: the link\n"
 "                     sends one packet, of any size, in the time that BYTES take\n"
@@ -57,6 +60,9 @@ static const struct option options[] = {
 	{ "filter", required_argument, NULL, 'f' },
 	{ "value", required_argument, NULL, 'v' },
 	{ "overhead", required_argument, NULL, 'o' },
+	{ "mpu", required_argument, NULL, 'm' },
+	{ "atm", no_argument, NULL, 'A' },
+	{ "ptm", no_argument, NULL, 'P' },
 	{ "copies", required_argument, NULL, 'C' },
 	{ "interface", required_argument, NULL, 'I' },
 	{ "frame-lengths", no_argument, NULL, 'L' },
@@ -98,6 +104,13 @@ static void take_word(struct replay *r, char *word, u32 attr)
 		if (req.values.keys & BIT_ULL(key))
 			values->value[key] = req.values.value[key];
 	values->keys |= req.values.keys;
+}
+
+static void take_framing(struct replay *r, enum tc_mf_framing cells)
+{
+	if (qdisc_has(&r->link, TCA_MF_FRAMING) && r->link.req.opt[TCA_MF_FRAMING] != cells)
+		die_usage("a link has --atm or --ptm, not both");
+	qdisc_set(&r->link, TCA_MF_FRAMING, cells);
 }
 
 static enum copies parse_copies(const char *text)
@@ -150,6 +163,13 @@ static void take_option(struct replay *r, int option)
 		break;
 	case 'o':
 		take_word(r, "overhead", TCA_MF_OVERHEAD);
+		break;
+	case 'm':
+		take_word(r, "mpu", TCA_MF_MPU);
+		break;
+	case 'A':
+	case 'P':
+		take_framing(r, option == 'A' ? TC_MF_FRAMING_ATM : TC_MF_FRAMING_PTM);
 		break;
 	case 'v':
 		take_word(r, "value", TCA_MF_VALUES);
@@ -223,10 +243,15 @@ static void parse_command(struct replay *r, int argc, char **argv)
 	setup->file = argv[optind];
 	setup->with_history = r->svg;
 	setup->limit = common_option(r, TCA_MF_LIMIT, true);
-	setup->overhead = common_option(r, TCA_MF_OVERHEAD, false);
+	common_option(r, TCA_MF_OVERHEAD, false);
+	common_option(r, TCA_MF_MPU, false);
+	common_option(r, TCA_MF_FRAMING, false);
+	setup->framing = mf_framing_of(r->link.req.opt);
 	setup->rate = common_option(r, TCA_MF_RATE, false);
 	if (!setup->rate)
 		die_usage("replay needs the rate of the link, such as --rate 10mbit");
+	for (u32 i = 0; i < r->asked_count; i++)
+		r->reading.flows |= qdisc_has(&r->asked[i], TCA_MF_TARGET);
 	spare_input(r->svg, setup->file);
 	spare_input(r->sends, setup->file);
 }

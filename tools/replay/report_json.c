@@ -18,6 +18,9 @@ static void print_tally(const struct tally *t)
 	json_count("dropped", t->dropped);
 	json_count("late", t->late);
 	json_count("reordered", t->reordered);
+	json_count("marked", t->marked);
+	json_count("signalled", t->signalled);
+	json_count("refused", t->refused);
 	json_count("delivered", t->value);
 	json_real("loss", fraction((double)tally_lost(t), (double)tally_offered(t)));
 	json_time("delay_mean", fraction(t->delay_sum, (double)t->sent));

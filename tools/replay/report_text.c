@@ -102,6 +102,37 @@ static void print_frames(const struct table *table)
 	}
 }
 
+static void print_signals(const struct table *table)
+{
+	bool any = false;
+
+	for (const struct run *run = table->runs; run < table->runs + table->rows; run++) {
+		if (!run->has_target)
+			continue;
+		if (!any)
+			printf("\n%-*s" CELL " %20s %19s\n", table->width, "Target", "marked",
+			       "dropped as a signal", "refused in a flood");
+		any = true;
+		print_label(table, run->qdisc.name);
+		printf(" %9llu %20llu %19llu\n", run->total.marked, run->total.signalled,
+		       run->total.refused);
+	}
+	if (!any)
+		return;
+	puts("\nA replayed sender does not react to a mark or a drop, as TCP would.");
+	puts("With a target, no share of the optimum is guaranteed.");
+}
+
+/* A qdisc's words may give it another buffer than the one in the heading. */
+static void print_limits(const struct table *table)
+{
+	const struct trial *trial = table->trial;
+
+	for (const struct run *run = table->runs; run < table->runs + table->rows; run++)
+		if (run->limit != trial->rounds[0].limit && trial->setup->ports == 1)
+			printf("         limit %u for %s\n", run->limit, run->qdisc.name);
+}
+
 static void print_by_class(const struct table *table, const struct class **classes, u32 count,
 			   const char *title, cell_fn *cell)
 {
@@ -253,6 +284,7 @@ void report_text(const struct trial *trial)
 	for (u32 i = 0; i < table.rows; i++)
 		table.width = max_t(int, table.width, (int)strlen(table.runs[i].qdisc.name));
 	print_traffic(trial);
+	print_limits(&table);
 	print_totals(&table);
 	if (trial->pictures)
 		print_frames(&table);
@@ -264,6 +296,7 @@ void report_text(const struct trial *trial)
 			print_sweep(&table, "Decodable frames, by limit", swept_frames);
 		print_sweep(&table, "Longest delay, by limit", swept_delay);
 	}
+	print_signals(&table);
 	if (trial->has_deadlines)
 		puts("\nA packet sent after its deadline counts as lost.");
 	print_cutoffs(&table);

@@ -17,7 +17,9 @@ static struct qdisc fit(const struct trial *trial, struct qdisc qdisc)
 	struct tc_mf_values *own = &qdisc.req.values;
 
 	qdisc_set(&qdisc, TCA_MF_RATE, setup->rate);
-	qdisc_set(&qdisc, TCA_MF_OVERHEAD, setup->overhead);
+	qdisc_set(&qdisc, TCA_MF_OVERHEAD, (u32)setup->framing.overhead);
+	qdisc_set(&qdisc, TCA_MF_MPU, setup->framing.mpu);
+	qdisc_set(&qdisc, TCA_MF_FRAMING, setup->framing.cells);
 	if (setup->limit && !qdisc_has(&qdisc, TCA_MF_LIMIT))
 		qdisc_set(&qdisc, TCA_MF_LIMIT, setup->limit);
 	if (qdisc.blind_value)
@@ -114,9 +116,9 @@ static struct class *class_of(struct trial *trial, u32 key)
 }
 
 /* In whole nanoseconds, as the kernel's shaper and grq's plan have it. */
-static s64 duration_of(const struct setup *setup, u32 bytes)
+static s64 duration_of(const struct setup *setup, u64 wire_size)
 {
-	return max_t(s64, (s64)((bytes + setup->overhead) * NSEC_PER_SEC / setup->rate), 1);
+	return max_t(s64, (s64)(wire_size * NSEC_PER_SEC / setup->rate), 1);
 }
 
 static void price(struct trial *trial, struct offer *offer)
@@ -124,14 +126,20 @@ static void price(struct trial *trial, struct offer *offer)
 	const struct setup *setup = trial->setup;
 	struct arrival *a = &offer->arrival;
 	struct class *class = class_of(trial, a->key);
+	u32 wire_size = mf_wire_size(&setup->framing, a->bytes);
 
 	trial->bytes += a->bytes;
-	a->bytes = setup->slot_bytes ?: a->bytes;
-	offer->duration = duration_of(setup, a->bytes);
+	trial->wire_bytes += wire_size;
+	if (setup->slot_bytes) {
+		a->bytes = setup->slot_bytes;
+		offer->duration = duration_of(setup, mf_wire_size(&setup->framing, a->bytes));
+		a->time += (offer->duration - a->time % offer->duration) % offer->duration;
+	} else {
+		offer->duration = duration_of(setup, wire_size);
+	}
 	offer->worth = mf_value_of(&trial->worths, a->key);
 	offer->class = class->index;
-	if (setup->slot_bytes)
-		a->time += (offer->duration - a->time % offer->duration) % offer->duration;
+	a->flow = a->flow ?: class->index + 1;
 
 	if (!trial->packets++) {
 		trial->slot = offer->duration;
@@ -214,9 +222,7 @@ void trial_free(struct trial *trial)
 
 double trial_offered_rate(const struct trial *trial)
 {
-	u64 bytes = trial->bytes + trial->packets * trial->setup->overhead;
-
-	return fraction(8.0 * (double)bytes * NSEC_PER_SEC, (double)trial->duration);
+	return fraction(8.0 * (double)trial->wire_bytes * NSEC_PER_SEC, (double)trial->duration);
 }
 
 u32 trial_busiest(const struct trial *trial, const struct class **classes, u32 room)

@@ -14,7 +14,7 @@
 struct setup {
 	const char *file;
 	u64 rate;			/* bytes a second */
-	u32 overhead;
+	struct mf_framing framing;
 	u32 limit;			/* 0: each qdisc's default */
 	u32 slot_bytes;			/* 0: packets keep their sizes and times */
 	u32 ports;
@@ -46,6 +46,7 @@ struct trial {
 	const struct picture *pictures;	/* the trace's, if it is a video */
 	u32 picture_count;
 	u64 packets, bytes, value;
+	u64 wire_bytes;			/* as the link charges them */
 	s64 duration;			/* without the gaps */
 	bool has_deadlines;
 	s64 slot;			/* ns */
