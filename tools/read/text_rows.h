@@ -64,6 +64,9 @@ static __always_inline bool row_whole(struct rows *rows, enum column column, u32
 	       row_decimal(rows, column, min, max, out);
 }
 
+/* Fills in the size, the key and ECT. Leaves the size 0 if the row is to be skipped. */
+bool row_ip_header(struct trace *trace, struct rows *rows, struct arrival *arrival);
+
 /* The sources of rows. The last two return whether @sample is of their kind. */
 void csv_rows_start(struct rows *rows);
 bool keyed_rows_start(struct rows *rows, const char *sample);
