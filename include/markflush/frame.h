@@ -23,7 +23,7 @@ enum mf_lane_class {
 	MF_DATA,
 	MF_LANE_LINK,		/* keeps the link itself up */
 	MF_LANE_HELLO,		/* BFD and VRRP */
-	MF_LANE_DISCOVERY,	/* ARP and neighbour discovery */
+	MF_LANE_DISCOVERY,	/* ARP, neighbour discovery and PPPoE's PADI */
 	MF_LANE_CLASSES
 };
 
@@ -44,14 +44,16 @@ static inline u32 mf_be16(const u8 *bytes)
 static inline enum mf_lane_class mf_on_link_class(u32 version, u32 protocol, const u8 *data,
 						  u32 len)
 {
-	enum { UDP = 17, ICMP6 = 58, VRRP = 112, BFD = 3784, BFD_ON_LAG = 6784 };
+	enum { UDP = 17, ICMP6 = 58, VRRP = 112, BFD = 3784, BFD_ECHO = 3785, BFD_ON_LAG = 6784 };
 	enum { ROUTER_SOLICITATION = 133, REDIRECT = 137 };
+	u32 port;
 
 	if (len < 4)
 		return MF_DATA;
+	port = mf_be16(data + 2);
 	if (version == 6 && protocol == ICMP6 && *data >= ROUTER_SOLICITATION && *data <= REDIRECT)
 		return MF_LANE_DISCOVERY;
-	if (protocol == UDP && (mf_be16(data + 2) == BFD || mf_be16(data + 2) == BFD_ON_LAG))
+	if (protocol == UDP && (port == BFD || port == BFD_ECHO || port == BFD_ON_LAG))
 		return MF_LANE_HELLO;
 	return protocol == VRRP ? MF_LANE_HELLO : MF_DATA;
 }
@@ -124,11 +126,12 @@ static inline struct mf_frame mf_ppp_read(const u8 *data, u32 at, u32 len)
 	return (struct mf_frame){ .lane = protocol >= CONTROL ? MF_LANE_LINK : MF_DATA };
 }
 
-/* Spanning tree, IS-IS's hellos, and Cisco's UDLD, PAgP and per-VLAN spanning tree. */
+/* Spanning tree, IS-IS's hellos, and Cisco's UDLD, PAgP, DTP and per-VLAN spanning tree. */
 static inline bool mf_llc_keeps_link(const u8 *llc, u32 len)
 {
 	enum { STP = 0x4242, OSI = 0xfefe, SNAP = 0xaaaa, ISIS = 0x83, CISCO = 0x00000c };
-	enum { FIRST_HELLO = 15, LAST_HELLO = 17, PAGP = 0x104, PVST = 0x10b, UDLD = 0x111 };
+	enum { PAGP = 0x104, PVST = 0x10b, UDLD = 0x111, DTP = 0x2004 };
+	enum { FIRST_HELLO = 15, LAST_HELLO = 17 };
 	u32 type;
 
 	if (len < 8)
@@ -139,7 +142,7 @@ static inline bool mf_llc_keeps_link(const u8 *llc, u32 len)
 	type = mf_be16(llc + 6);
 	if (mf_be16(llc) == SNAP)
 		return (mf_be16(llc + 3) << 8 | llc[5]) == CISCO &&
-		       (type == PAGP || type == PVST || type == UDLD);
+		       (type == PAGP || type == PVST || type == UDLD || type == DTP);
 	return mf_be16(llc) == STP;
 }
 
@@ -148,17 +151,27 @@ static inline bool mf_is_vlan(u32 type)
 	return type == ETH_P_8021Q || type == ETH_P_8021AD || type == ETH_P_QINQ1;
 }
 
+/* The length of a VLAN or HSR tag, which ends with the next type; else 0. */
+static inline u32 mf_tag_len(u32 type)
+{
+	if (mf_is_vlan(type))
+		return 4;
+	return type == ETH_P_HSR ? 6 : 0;
+}
+
 /* Read the @len bytes at @data from @at on, where a payload of EtherType @type
  * starts. A type below ETH_P_802_3_MIN is a length, and means LLC.
  */
 static inline struct mf_frame mf_frame_read(u32 type, const u8 *data, u32 at, u32 len)
 {
-	enum { PPPOE_HEADER = 6, VLAN_TAG = 4 };
+	enum { PPPOE_HEADER = 6, PADI = 9, JUMBO_LLC = 0x8870 };
 	struct mf_frame frame = {};
 
 	len = min_t(u32, len, at + MF_FRAME_BYTES);
-	for (; mf_is_vlan(type) && at + VLAN_TAG <= len; at += VLAN_TAG)
-		type = mf_be16(data + at + 2);
+	while (mf_tag_len(type) && at + mf_tag_len(type) <= len) {
+		at += mf_tag_len(type);
+		type = mf_be16(data + at - ETH_TLEN);
+	}
 
 	switch (type) {
 	case ETH_P_IP:
@@ -173,18 +186,25 @@ static inline struct mf_frame mf_frame_read(u32 type, const u8 *data, u32 at, u3
 	case ETH_P_ARP:
 		frame.lane = MF_LANE_DISCOVERY;
 		break;
-	case ETH_P_SLOW:	/* LACP, its markers, and link OAM */
 	case ETH_P_PPP_DISC:
+		/* Any host can flood the broadcast with which discovery starts. */
+		frame.lane = at + 1 < len && data[at + 1] == PADI ? MF_LANE_DISCOVERY : MF_LANE_LINK;
+		break;
+	case ETH_P_SLOW:	/* LACP, its markers, and link OAM */
 	case ETH_P_PAE:		/* 802.1X, and MACsec's key agreement */
 	case ETH_P_LLDP:
 	case ETH_P_CFM:		/* continuity checks, and ring protection */
 	case ETH_P_MRP:
-	case ETH_P_PRP:
+	case ETH_P_PRP:		/* supervision, for HSR too */
+	case ETH_P_MVRP:
+	case ETH_P_FIP:
+	case ETH_P_NCSI:
 	case ETH_P_LOOPBACK:
 		frame.lane = MF_LANE_LINK;
 		break;
 	default:
-		if (type < ETH_P_802_3_MIN && at < len && mf_llc_keeps_link(data + at, len - at))
+		if ((type < ETH_P_802_3_MIN || type == JUMBO_LLC) && at < len &&
+		    mf_llc_keeps_link(data + at, len - at))
 			frame.lane = MF_LANE_LINK;
 	}
 	return frame;
