@@ -34,42 +34,42 @@ static inline void mf_grq_init(struct mf_grq *q)
 	q->ring.prev = &q->ring;
 }
 
-static __always_inline struct mf_node *mf_grq_take(struct mf_grq *q, struct mf_path *path)
+/* @node has left the plan, and with it @slot, which need not have been its own. */
+static __always_inline struct mf_node *mf_grq_release(struct mf_grq *q, struct mf_node *node,
+						      struct mf_slot *slot)
 {
-	struct mf_node *node = (**path->end)->packet;
-
-	mf_spares_put(&q->spares, mf_plan_remove(&q->plan, path));
+	mf_spares_put(&q->spares, slot);
 	node->prev->next = node->next;
 	node->next->prev = node->prev;
 	q->fill.len--;
 	return node;
 }
 
-static __always_inline void mf_grq_insert(struct mf_grq *q, struct mf_path *path,
-					  struct mf_node *node, u32 value, s64 deadline, s64 cost)
+/* Take the first packet, or the last. The queue is not empty. */
+static __always_inline struct mf_node *mf_grq_take_end(struct mf_grq *q, bool first)
 {
-	struct mf_slot *slot = mf_spares_get(&q->spares, sizeof(*slot));
+	struct mf_slot *slot = mf_plan_remove_end(&q->plan, first);
 
-	slot->packet = node;
-	slot->deadline = deadline;
-	slot->value = value;
-	slot->cost = cost;
-	mf_plan_insert(&q->plan, path, slot);
+	return mf_grq_release(q, slot->packet, slot);
+}
 
+static __always_inline struct mf_node *mf_grq_take(struct mf_grq *q, struct mf_slot *slot)
+{
+	struct mf_node *node = slot->packet;
+
+	return mf_grq_release(q, node, mf_plan_remove(&q->plan, slot));
+}
+
+static __always_inline void mf_grq_insert(struct mf_grq *q, struct mf_node *node, u32 value,
+					  s64 deadline, s64 cost)
+{
+	mf_plan_insert(&q->plan, mf_spares_get(&q->spares, sizeof(struct mf_slot)), node, value,
+		       deadline, cost);
 	node->next = &q->ring;
 	node->prev = q->ring.prev;
 	node->prev->next = node;
 	q->ring.prev = node;
 	q->fill.len++;
-}
-
-/* The queue is not empty. */
-static inline struct mf_node *mf_grq_evict(struct mf_grq *q)
-{
-	struct mf_path path MF_SCRATCH;
-
-	mf_plan_last(&q->plan, &path);
-	return mf_grq_take(q, &path);
 }
 
 /* Under overload most arrivals would go in last and come straight out again.
@@ -78,11 +78,10 @@ static inline struct mf_node *mf_grq_evict(struct mf_grq *q)
 static __always_inline enum mf_cause mf_grq_hopeless(struct mf_grq *q, const struct mf_host *h,
 						     u32 value, s64 deadline, s64 now)
 {
-	bool late = deadline - q->plan.busy < now;
+	bool late = deadline - mf_plan_root(&q->plan)->busy < now;
 
-	if (!(late || mf_no_room(&q->fill, h)) || mf_plan_is_late(&q->plan, now))
-		return MF_ADMITTED;
-	if (!mf_plan_goes_last(&q->plan, value))
+	if (!(late || mf_no_room(&q->fill, h)) || mf_plan_may_be_late(&q->plan, now) ||
+	    !mf_plan_goes_last(&q->plan, value))
 		return MF_ADMITTED;
 	return late ? MF_EXPIRED : MF_REJECTED;
 }
@@ -91,7 +90,7 @@ static __always_inline bool mf_grq_arrive(struct mf_grq *q, struct mf_host *h,
 					  struct mf_node *node, u32 value, s64 deadline, s64 now)
 {
 	enum mf_cause cause = mf_grq_hopeless(q, h, value, deadline, now);
-	struct mf_path path MF_SCRATCH;
+	u32 corrections = MF_BUDGET;
 	bool kept = true;
 
 	if (cause != MF_ADMITTED) {
@@ -99,38 +98,26 @@ static __always_inline bool mf_grq_arrive(struct mf_grq *q, struct mf_host *h,
 		return false;
 	}
 
-	mf_grq_insert(q, &path, node, value, deadline, mf_cost_of(h, node));
-	for (;;) {
-		struct mf_node *victim;
+	mf_grq_insert(q, node, value, deadline, mf_cost_of(h, node));
+	while (mf_plan_may_be_late(&q->plan, now) && mf_host_dropped(h) < MF_SMALL_BUDGET) {
+		struct mf_slot *late = mf_plan_first_late(&q->plan, now, &corrections);
 
-		if (mf_plan_is_late(&q->plan, now) && mf_host_dropped(h) < MF_SMALL_BUDGET) {
-			victim = mf_plan_first_late(&q->plan, &path, now)->packet;
-			cause = MF_EXPIRED;
-		} else if (kept && (q->fill.len > q->fill.room || mf_host_overdrawn(h))) {
-			victim = mf_plan_last(&q->plan, &path)->packet;
-			cause = victim == node ? MF_REJECTED : MF_PUSHED_OUT;
-		} else {
-			return kept;
-		}
-		kept &= victim != node;
-		mf_host_drop(h, mf_grq_take(q, &path), cause);
+		if (!late)
+			break;
+		kept &= late->packet != node;
+		mf_host_drop(h, mf_grq_take(q, late), MF_EXPIRED);
 	}
+	while (kept && (q->fill.len > q->fill.room || mf_host_overdrawn(h))) {
+		kept = q->plan.last->packet != node;
+		mf_host_drop(h, mf_grq_take_end(q, false), kept ? MF_PUSHED_OUT : MF_REJECTED);
+	}
+	return kept;
 }
 
-/* In these two the queue is not empty. */
-static __always_inline struct mf_node *mf_grq_take_head(struct mf_grq *q)
+/* The queue is not empty. */
+static __always_inline bool mf_grq_head_is_late(const struct mf_grq *q, s64 now)
 {
-	struct mf_path path MF_SCRATCH;
-
-	mf_plan_first(&q->plan, &path);
-	return mf_grq_take(q, &path);
-}
-
-static __always_inline bool mf_grq_head_is_late(struct mf_grq *q, s64 now)
-{
-	struct mf_path path MF_SCRATCH;
-
-	return mf_plan_is_late(&q->plan, now) && mf_plan_first(&q->plan, &path)->deadline < now;
+	return mf_slot_deadline(q->plan.first) < now;
 }
 
 static inline void mf_grq_purge(struct mf_grq *q, struct mf_host *h)

@@ -1,69 +1,57 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* grq's provisional schedule: an AVL tree of packets in order of departure.
  *
- * Each subtree knows how long its packets take to send, and the latest time at
- * which it could start with none of them late. Neither depends on the clock or
- * on anything outside the subtree, so a change touches one path to the root,
- * and one walk down finds the foremost packet that would be late.
+ * Each subtree knows how long its packets take to send, and a time by which it
+ * can start with none of them late. Neither depends on the clock or on anything
+ * outside the subtree, so a change touches one path to the root, and one walk
+ * down finds the foremost packet that would be late.
  *
- * Most of the time no packet is anywhere near late. So a change only marks its
- * path stale and lowers a cautious bound for the whole plan. The sums are done
- * when that bound gives alarm, or after MF_PLAN_LAG changes.
+ * That time need not be the latest one. Most changes only move it by as much as
+ * they could at worst, which is cheap, and is exact for a packet that goes last.
+ * A walk that is misled by it corrects it, and goes on.
  *
- * There are no parent links: a walk records its path, and an update climbs it.
+ * A packet's tag is its deadline.
  */
 #ifndef MARKFLUSH_PLAN_H
 #define MARKFLUSH_PLAN_H
 
 #include <markflush/host.h>
 
-/* An AVL tree of MF_MAX_LIMIT + 1 packets is 28 high at most. */
-#define MF_PLAN_DEPTH	30
-
-#define MF_PLAN_LAG	256
-
-/* In a slot's @busy. Every slot above a stale one is stale. */
-#define MF_STALE	(-1)
-
 /* Above the longest `deadline`, and small enough that no sum overflows. */
 #define MF_COST_BITS	40
 
 struct mf_slot {
-	struct mf_slot *ahead, *behind;
+	struct mf_slot *ahead, *behind, *up;
 	s64 busy;		/* ns to send the subtree */
-	s64 start_by;		/* the subtree's latest start */
-	s64 deadline;
+	s64 start_by;		/* never later than the subtree's latest start */
 	u64 value:16;
 	u64 height:8;
 	u64 cost:MF_COST_BITS;	/* ns to send this packet */
 	struct mf_node *packet;
 };
 
+/* @none stands for every missing slot, which spares the tests for NULL. The root
+ * is behind it.
+ */
 struct mf_plan {
-	struct mf_slot *root;
-	s64 busy;		/* exact */
-	s64 start_by;		/* never later than the truth */
-	u32 floor;		/* no packet is worth less */
-	u32 lag;		/* changes since the sums were done */
-	struct mf_slot none;	/* every missing child, which spares the tests for NULL */
-};
-
-/* The links followed from the root. The last one, *end, leads to the slot found. */
-struct mf_path {
-	struct mf_slot ***end;
-	struct mf_slot **links[MF_PLAN_DEPTH];
+	struct mf_slot *first, *last;
+	struct mf_slot none;
 };
 
 static inline void mf_plan_init(struct mf_plan *plan)
 {
-	plan->none = (struct mf_slot){
-		.ahead = &plan->none, .behind = &plan->none, .start_by = S64_MAX,
+	struct mf_slot *none = &plan->none;
+
+	*none = (struct mf_slot){
+		.ahead = none, .behind = none, .start_by = S64_MAX, .value = MF_MAX_VALUE,
 	};
-	plan->root = &plan->none;
-	plan->busy = 0;
-	plan->start_by = S64_MAX;
-	plan->floor = 0;
-	plan->lag = 0;
+	plan->first = none;
+	plan->last = none;
+}
+
+static __always_inline struct mf_slot *mf_plan_root(const struct mf_plan *plan)
+{
+	return plan->none.behind;
 }
 
 static __always_inline s64 mf_cost_of(const struct mf_host *h, struct mf_node *packet)
@@ -71,238 +59,263 @@ static __always_inline s64 mf_cost_of(const struct mf_host *h, struct mf_node *p
 	return (s64)min_t(u64, mf_host_cost(h, packet), BIT_ULL(MF_COST_BITS) - 1);
 }
 
+static __always_inline s64 mf_slot_deadline(const struct mf_slot *s)
+{
+	return (s64)*mf_host_tag(s->packet);
+}
+
 static __always_inline void mf_slot_add_up(struct mf_slot *s)
 {
 	s64 before = s->ahead->busy, after = before + (s64)s->cost;
-	s64 start_by = min_t(s64, s->deadline - before, s->ahead->start_by);
+	s64 start_by = min_t(s64, mf_slot_deadline(s) - before, s->ahead->start_by);
 
 	s->start_by = min_t(s64, start_by, s->behind->start_by - after);
 	s->busy = after + s->behind->busy;
 }
 
-static __always_inline void mf_slot_refresh(struct mf_slot *s)
+static __always_inline u32 mf_slot_height(const struct mf_slot *s)
 {
-	s->height = max_t(u32, s->ahead->height, s->behind->height) + 1;
-	s->busy = MF_STALE;
+	return max_t(u32, s->ahead->height, s->behind->height) + 1;
 }
 
-/* The two rotations leave the new top of the subtree to be refreshed. */
-static __always_inline struct mf_slot *mf_slot_raise_ahead(struct mf_slot *s)
+static __always_inline void mf_slot_replace(struct mf_slot *old, struct mf_slot *new)
 {
-	struct mf_slot *top = s->ahead;
+	struct mf_slot *up = old->up;
 
-	s->ahead = top->behind;
-	top->behind = s;
-	mf_slot_refresh(s);
+	new->up = up;
+	if (up->ahead == old)
+		up->ahead = new;
+	else
+		up->behind = new;
+}
+
+/* Put a child of @s in its place. The height of that child is left to be set. */
+static __always_inline struct mf_slot *mf_slot_rotate(struct mf_slot *s, bool raise_ahead)
+{
+	struct mf_slot **down = raise_ahead ? &s->ahead : &s->behind, *top = *down;
+	struct mf_slot **inner = raise_ahead ? &top->behind : &top->ahead;
+
+	mf_slot_replace(s, top);
+	*down = *inner;
+	(*down)->up = s;
+	*inner = s;
+	s->up = top;
+
+	top->busy = s->busy;
+	top->start_by = s->start_by;
+	mf_slot_add_up(s);
+	s->height = mf_slot_height(s);
 	return top;
 }
 
-static __always_inline struct mf_slot *mf_slot_raise_behind(struct mf_slot *s)
+static inline struct mf_slot *mf_slot_balance(struct mf_slot *s)
 {
-	struct mf_slot *top = s->behind;
-
-	s->behind = top->ahead;
-	top->ahead = s;
-	mf_slot_refresh(s);
-	return top;
-}
-
-static __always_inline struct mf_slot *mf_slot_balance(struct mf_slot *s)
-{
-	int lean = (int)s->ahead->height - (int)s->behind->height;
-
-	if (lean > 1) {
+	if (s->ahead->height > s->behind->height) {
 		if (s->ahead->behind->height > s->ahead->ahead->height)
-			s->ahead = mf_slot_raise_behind(s->ahead);
-		s = mf_slot_raise_ahead(s);
-	} else if (lean < -1) {
-		if (s->behind->ahead->height > s->behind->behind->height)
-			s->behind = mf_slot_raise_ahead(s->behind);
-		s = mf_slot_raise_behind(s);
+			mf_slot_rotate(s->ahead, false);
+		return mf_slot_rotate(s, true);
 	}
-	mf_slot_refresh(s);
-	return s;
+	if (s->behind->ahead->height > s->behind->behind->height)
+		mf_slot_rotate(s->behind, true);
+	return mf_slot_rotate(s, false);
 }
 
-/* Do the sums of the stale slots, from the bottom up. */
-static inline void mf_plan_settle(struct mf_plan *plan)
+/* From @s up, once the sums are done. Heights settle long before the root. */
+static __always_inline void mf_plan_balance(struct mf_plan *plan, struct mf_slot *s)
 {
-	struct mf_slot *above[MF_PLAN_DEPTH] MF_SCRATCH, *s = plan->root;
-	u32 depth = 0;
+	for (; s != &plan->none; s = s->up) {
+		int lean = (int)s->ahead->height - (int)s->behind->height;
+		u32 was = s->height, height = mf_slot_height(s);
 
-	for (;;) {
-		struct mf_slot *below = s->ahead->busy == MF_STALE ? s->ahead : s->behind;
-
-		if (below->busy == MF_STALE) {
-			above[depth++] = s;
-			s = below;
-			continue;
+		if (unlikely(lean > 1 || lean < -1)) {
+			s = mf_slot_balance(s);
+			height = mf_slot_height(s);
 		}
-		if (s->busy == MF_STALE)
-			mf_slot_add_up(s);
-		if (!depth)
-			break;
-		s = above[--depth];
-	}
-	plan->busy = s->busy;
-	plan->start_by = s->start_by;
-	plan->lag = 0;
-}
-
-/* Repair the slots above the end of @path. Heights settle long before the root. */
-static __always_inline void mf_plan_repair(struct mf_plan *plan, struct mf_path *path)
-{
-	struct mf_slot ***link = path->end;
-
-	while (link != path->links) {
-		struct mf_slot *s = **--link;
-		u32 height = s->height;
-
-		s = mf_slot_balance(s);
-		**link = s;
-		if (s->height == height)
+		s->height = height;
+		if (height == was)
 			break;
 	}
-	while (link != path->links && (**--link)->busy != MF_STALE)
-		(**link)->busy = MF_STALE;
-	if (unlikely(++plan->lag == MF_PLAN_LAG))
-		mf_plan_settle(plan);
 }
 
-static __always_inline struct mf_slot *mf_path_start(struct mf_path *path, struct mf_plan *plan)
+static __always_inline struct mf_slot *mf_plan_foremost(struct mf_plan *plan, struct mf_slot *s)
 {
-	path->end = path->links;
-	*path->end = &plan->root;
-	return plan->root;
-}
-
-static __always_inline struct mf_slot *mf_path_follow(struct mf_path *path, struct mf_slot **link)
-{
-	*++path->end = link;
-	return *link;
-}
-
-static __always_inline struct mf_slot *mf_plan_first(struct mf_plan *plan, struct mf_path *path)
-{
-	struct mf_slot *s = mf_path_start(path, plan);
-
 	while (s->ahead != &plan->none)
-		s = mf_path_follow(path, &s->ahead);
+		s = s->ahead;
 	return s;
 }
 
-static __always_inline struct mf_slot *mf_plan_last(struct mf_plan *plan, struct mf_path *path)
+static __always_inline bool mf_plan_may_be_late(const struct mf_plan *plan, s64 now)
 {
-	struct mf_slot *s = mf_path_start(path, plan);
-
-	while (s->behind != &plan->none)
-		s = mf_path_follow(path, &s->behind);
-	return s;
+	return mf_plan_root(plan)->start_by < now;
 }
 
-static __always_inline bool mf_plan_is_late(struct mf_plan *plan, s64 now)
+/* The foremost packet that misses its deadline, or NULL; the plan is not empty.
+ * It gives up after so many @corrections, of which no slot needs two at one @now.
+ */
+static __always_inline struct mf_slot *mf_plan_first_late(struct mf_plan *plan, s64 now,
+							  u32 *corrections)
 {
-	if (plan->start_by < now && plan->lag)
-		mf_plan_settle(plan);
-	return plan->start_by < now;
-}
-
-/* The foremost packet that misses its deadline; mf_plan_is_late() holds. */
-static inline struct mf_slot *mf_plan_first_late(struct mf_plan *plan, struct mf_path *path,
-						 s64 now)
-{
-	struct mf_slot *s = mf_path_start(path, plan);
+	struct mf_slot *s = mf_plan_root(plan);
 
 	for (;;) {
-		if (s->ahead->start_by < now) {
-			s = mf_path_follow(path, &s->ahead);
+		s64 turn;
+
+		while (s->ahead->start_by < now)
+			s = s->ahead;
+		turn = now + s->ahead->busy;
+		if (mf_slot_deadline(s) < turn)
+			return s;
+		turn += (s64)s->cost;
+		if (s->behind->start_by < turn) {
+			now = turn;
+			s = s->behind;
 			continue;
 		}
-		now += s->ahead->busy;
-		if (s->deadline < now)
-			return s;
-		now += (s64)s->cost;
-		s = mf_path_follow(path, &s->behind);
+
+		mf_slot_add_up(s);
+		if (s->up == &plan->none || !*corrections)
+			return NULL;
+		--*corrections;
+		if (s == s->up->behind)
+			now -= s->up->busy - s->busy;
+		s = s->up;
 	}
 }
 
-/* Whether a new packet of @value would stand last. An empty plan may say no. */
-static __always_inline bool mf_plan_goes_last(struct mf_plan *plan, u32 value)
+static __always_inline bool mf_plan_goes_last(const struct mf_plan *plan, u32 value)
 {
-	struct mf_slot *last = plan->root;
-
-	if (value <= plan->floor)
-		return true;
-	while (last->behind != &plan->none)
-		last = last->behind;
-	plan->floor = last->value;
-	return value <= plan->floor;
+	return value <= plan->last->value;
 }
 
-/* Put @slot behind every packet that is worth as much or more. */
-static __always_inline void mf_plan_insert(struct mf_plan *plan, struct mf_path *path,
-					   struct mf_slot *slot)
+/* These two add a new leaf to the sums and link it in. They return its parent. */
+static __always_inline struct mf_slot *mf_plan_append(struct mf_plan *plan, struct mf_slot *leaf,
+						      s64 deadline, s64 cost)
 {
-	struct mf_slot *s = mf_path_start(path, plan);
-	u32 value = slot->value;
+	struct mf_slot *up = plan->last;
 
-	while (s != &plan->none)
-		s = mf_path_follow(path, value > s->value ? &s->ahead : &s->behind);
-	slot->ahead = s;
-	slot->behind = s;
-	slot->height = 1;
-	slot->busy = (s64)slot->cost;
-	slot->start_by = slot->deadline;
-	**path->end = slot;
-
-	/* At worst it delays every other packet, and waits for them all. */
-	plan->start_by = min_t(s64, plan->start_by - slot->busy, slot->deadline - plan->busy);
-	plan->busy += slot->busy;
-	plan->floor = min_t(u32, plan->floor, value);
-	mf_plan_repair(plan, path);
+	for (struct mf_slot *s = up; s != &plan->none; s = s->up) {
+		s->start_by = min_t(s64, s->start_by, deadline - s->busy);
+		s->busy += cost;
+	}
+	up->behind = leaf;
+	plan->last = leaf;
+	if (up == &plan->none)
+		plan->first = leaf;
+	return up;
 }
 
-/* Remove the packet at the end of @path. Returns the slot that falls free. */
-static __always_inline struct mf_slot *mf_plan_remove(struct mf_plan *plan, struct mf_path *path)
+static __always_inline struct mf_slot *mf_plan_cut_in(struct mf_plan *plan, struct mf_slot *leaf,
+						      u32 value, s64 deadline, s64 cost)
 {
-	struct mf_slot *s = **path->end;
+	struct mf_slot *up, *s = mf_plan_root(plan);
 
-	plan->busy -= (s64)s->cost;
+	do {
+		s64 wait;
+
+		up = s;
+		if (value > up->value) {
+			s = up->ahead;
+			wait = s->busy;
+		} else {
+			s = up->behind;
+			wait = up->busy;
+		}
+		up->start_by = min_t(s64, up->start_by - cost, deadline - wait);
+		up->busy += cost;
+	} while (s != &plan->none);
+
+	if (value <= up->value) {
+		up->behind = leaf;
+		return up;
+	}
+	up->ahead = leaf;
+	if (up == plan->first)
+		plan->first = leaf;
+	return up;
+}
+
+/* Put @packet, in the free @slot, behind every one that is worth as much or more. */
+static __always_inline void mf_plan_insert(struct mf_plan *plan, struct mf_slot *slot,
+					   struct mf_node *packet, u32 value, s64 deadline, s64 cost)
+{
+	struct mf_slot *up = mf_plan_goes_last(plan, value) ?
+			     mf_plan_append(plan, slot, deadline, cost) :
+			     mf_plan_cut_in(plan, slot, value, deadline, cost);
+
+	*mf_host_tag(packet) = deadline;
+	*slot = (struct mf_slot){
+		.ahead = &plan->none, .behind = &plan->none, .up = up, .busy = cost,
+		.start_by = deadline, .value = value, .height = 1, .cost = cost, .packet = packet,
+	};
+	mf_plan_balance(plan, up);
+}
+
+/* @s has no other child than @child, which is therefore a leaf or missing. */
+static __always_inline void mf_plan_unlink(struct mf_plan *plan, struct mf_slot *s,
+					   struct mf_slot *child)
+{
+	struct mf_slot *neighbour = child != &plan->none ? child : s->up;
+
+	if (s == plan->first)
+		plan->first = neighbour;
+	if (s == plan->last)
+		plan->last = neighbour;
+	mf_slot_replace(s, child);
+}
+
+/* Remove the first packet, or the last. These two return the slot that falls free. */
+static __always_inline struct mf_slot *mf_plan_remove_end(struct mf_plan *plan, bool first)
+{
+	struct mf_slot *s = first ? plan->first : plan->last;
+	s64 cost = (s64)s->cost;
+
+	mf_plan_unlink(plan, s, first ? s->behind : s->ahead);
+	for (struct mf_slot *up = s->up; up != &plan->none; up = up->up) {
+		up->busy -= cost;
+		up->start_by += first ? cost : 0;
+	}
+	mf_plan_balance(plan, s->up);
+	return s;
+}
+
+static __always_inline struct mf_slot *mf_plan_remove(struct mf_plan *plan, struct mf_slot *s)
+{
 	if (s->ahead != &plan->none && s->behind != &plan->none) {
 		/* The packet after it moves into its slot. */
 		struct mf_slot *hole = s;
 
-		s = mf_path_follow(path, &s->behind);
-		while (s->ahead != &plan->none)
-			s = mf_path_follow(path, &s->ahead);
-		hole->deadline = s->deadline;
+		s = mf_plan_foremost(plan, s->behind);
 		hole->value = s->value;
 		hole->cost = s->cost;
 		hole->packet = s->packet;
 	}
-	**path->end = s->ahead != &plan->none ? s->ahead : s->behind;
-	mf_plan_repair(plan, path);
+	mf_plan_unlink(plan, s, s->ahead != &plan->none ? s->ahead : s->behind);
+	for (struct mf_slot *up = s->up; up != &plan->none; up = up->up)
+		mf_slot_add_up(up);
+	mf_plan_balance(plan, s->up);
 	return s;
 }
 
 /* Ask again what each of the first @count packets costs. */
 static inline void mf_plan_recost(struct mf_plan *plan, const struct mf_host *h, u32 count)
 {
-	struct mf_slot *above[MF_PLAN_DEPTH], *s = plan->root;
-	u32 depth = 0;
+	struct mf_slot *s = plan->first, *done;
 
-	while (count--) {
-		for (; s != &plan->none; s = s->ahead) {
-			s->busy = MF_STALE;
-			above[depth++] = s;
+	while (s != &plan->none) {
+		if (count) {
+			count--;
+			s->cost = mf_cost_of(h, s->packet);
+			if (s->behind != &plan->none) {
+				s = mf_plan_foremost(plan, s->behind);
+				continue;
+			}
 		}
-		if (!depth)
-			break;
-		s = above[--depth];
-		s->cost = mf_cost_of(h, s->packet);
-		s = s->behind;
+		do {
+			done = s;
+			mf_slot_add_up(done);
+			s = done->up;
+		} while (s != &plan->none && done == s->behind);
 	}
-	mf_plan_settle(plan);
 }
 
 #endif

@@ -127,7 +127,7 @@ static __always_inline struct mf_node *mf_policy_take(enum mf_kind kind, union m
 {
 	if (kind == MF_MARKFLUSH)
 		return mf_mark_take(&p->mark, expensive);
-	return kind == MF_PGREEDY ? mf_pg_take_head(&p->pg) : mf_grq_take_head(&p->grq);
+	return kind == MF_PGREEDY ? mf_pg_take_head(&p->pg) : mf_grq_take_end(&p->grq, true);
 }
 
 static __always_inline struct mf_node *mf_policy_sent(enum mf_kind kind, union mf_policy *p,
@@ -162,7 +162,7 @@ static inline struct mf_node *mf_policy_evict(enum mf_kind kind, union mf_policy
 {
 	if (kind == MF_MARKFLUSH)
 		return mf_mark_evict(&p->mark);
-	return kind == MF_PGREEDY ? mf_pg_evict(&p->pg) : mf_grq_evict(&p->grq);
+	return kind == MF_PGREEDY ? mf_pg_evict(&p->pg) : mf_grq_take_end(&p->grq, false);
 }
 
 static __always_inline bool mf_policy_head_is_late(enum mf_kind kind, union mf_policy *p,
