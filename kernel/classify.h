@@ -10,7 +10,7 @@
 #include "queue.h"
 
 struct mf_worth {
-	u32 key;
+	size_t key;
 	u32 value;	/* a filter's; 0: whatever the key is worth */
 	enum mf_lane_class lane;
 };
@@ -25,18 +25,17 @@ static __always_inline u32 mf_fwmark_key(const struct mf_queue *q, const struct 
 /* Most packets are bare IP, have their header at hand, and show by their hop
  * limit that they are not for the lane. Any other is for mf_read_frame().
  */
-static __always_inline bool mf_read_ip(const struct sk_buff *skb, u32 *dscp)
+static __always_inline bool mf_read_ip(const struct sk_buff *skb, size_t *dscp)
 {
-	u32 start = skb->network_header, end = skb_tail_pointer(skb) - skb->head;
+	int len = (int)(skb_tail_pointer(skb) - skb_network_header(skb));
 
 	if (likely(skb->protocol == htons(ETH_P_IP))) {
-		if (unlikely(start + (u32)sizeof(struct iphdr) > end ||
-			     ip_hdr(skb)->ttl == MF_ON_LINK))
+		if (unlikely(len < (int)sizeof(struct iphdr) || ip_hdr(skb)->ttl == MF_ON_LINK))
 			return false;
 		*dscp = ipv4_get_dsfield(ip_hdr(skb)) >> 2;
 		return true;
 	}
-	if (skb->protocol != htons(ETH_P_IPV6) || start + (u32)sizeof(struct ipv6hdr) > end ||
+	if (skb->protocol != htons(ETH_P_IPV6) || len < (int)sizeof(struct ipv6hdr) ||
 	    ipv6_hdr(skb)->hop_limit == MF_ON_LINK)
 		return false;
 	*dscp = ipv6_get_dsfield(ipv6_hdr(skb)) >> 2;

@@ -18,18 +18,30 @@
 
 #include "classify.h"
 
-/* Where no option needs the clock, one packet in this many of a value is timed. */
-#define MF_SAMPLE_EVERY	256
+/* Where no option needs the clock, one arrival in this many is timed. A prime
+ * falls in step with no pattern of traffic.
+ */
+#define MF_SAMPLE_EVERY	251
 
-static __always_inline bool mf_sample_due(const struct mf_row *row)
-{
-	return MF_KIND != MF_GRQ && !(row->offered % MF_SAMPLE_EVERY);
-}
-
-/* Whether every packet is timed, as it comes and as it goes. */
+/* Whether an option has every packet timed, as grq always has. */
 static __always_inline bool mf_is_timed(const struct mf_host *h)
 {
-	return MF_KIND == MF_GRQ || h->control || mf_opt(qdisc_priv(h->sch), TCA_MF_DELAY);
+	return h->control || mf_opt(qdisc_priv(h->sch), TCA_MF_DELAY);
+}
+
+/* The short way does not watch the backlog, so it is opened only for as many
+ * arrivals as cannot make that too large.
+ */
+static __always_inline bool mf_sample_due(struct Qdisc *sch)
+{
+	struct mf_queue *q = qdisc_priv(sch);
+
+	if (q->untimed > 1) {
+		q->untimed--;
+		return false;
+	}
+	q->untimed = sch->qstats.backlog < SZ_1G ? MF_SAMPLE_EVERY : 1;
+	return true;
 }
 
 /* Through the controller and the policy. Returns whether @skb is still queued. */
@@ -37,11 +49,12 @@ static __always_inline bool mf_offer(struct mf_host *h, struct sk_buff *skb, siz
 				     u32 value, s64 deadline)
 {
 	struct mf_queue *q = qdisc_priv(h->sch);
+	u64 memory = q->memory + skb->truesize;
 
 	if (!h->short_way)
 		mf_policy_catch_up(MF_KIND, &q->policy, h);
-	q->memory += skb->truesize;
 	mf_count_in(h->sch, skb, row, value, h->now);
+	q->memory = memory;
 	if (h->control)
 		mf_cb(skb)->tier = mf_tier_of(MF_KIND, value, mf_opt(q, TCA_MF_CUTOFF));
 	return mf_step_arrive(MF_KIND, &q->policy, h, mf_node(skb), value, deadline, (s64)h->now);
@@ -139,7 +152,7 @@ static noinline int mf_enqueue_long(struct sk_buff *skb, struct Qdisc *sch,
 	}
 	row = mf_row_for(q, worth.key, &worth.value);
 
-	if (mf_is_timed(&h) || mf_sample_due(&q->counts.rows[row]))
+	if (mf_is_timed(&h) || mf_sample_due(sch) || MF_KIND == MF_GRQ || skb_is_gso(skb))
 		h.now = ktime_get_ns();
 	deadline = MF_KIND == MF_GRQ ? mf_deadline(&h, skb, worth.key) : 0;
 	/* Behind a stalled link, stale packets must not keep fresh ones out. */
@@ -156,15 +169,15 @@ static noinline int mf_enqueue_long(struct sk_buff *skb, struct Qdisc *sch,
 
 /* Returns whether the options, and all of @skb but its size, allow the short way. */
 static __always_inline bool mf_short_key(const struct mf_queue *q, const struct sk_buff *skb,
-					 u32 *key)
+					 size_t *key)
 {
 	u8 source = READ_ONCE(q->short_in);
-	u32 dscp;
+	size_t dscp;
 
-	if (source == TC_MF_KEY_DSCP)
-		return mf_read_ip(skb, key);
 	if (likely(source == TC_MF_KEY_PRIORITY))
 		*key = skb->priority;
+	else if (likely(source == TC_MF_KEY_DSCP))
+		return mf_read_ip(skb, key);
 	else if (source == TC_MF_KEY_FWMARK)
 		*key = mf_fwmark_key(q, skb);
 	else
@@ -172,34 +185,25 @@ static __always_inline bool mf_short_key(const struct mf_queue *q, const struct 
 	return *key < TC_MF_KEYS && mf_read_ip(skb, &dscp);
 }
 
-static __always_inline bool mf_is_routine(struct Qdisc *sch, const struct sk_buff *skb, size_t row)
-{
-	const struct mf_queue *q = qdisc_priv(sch);
-
-	return !mf_sample_due(&q->counts.rows[row]) && !mf_policy_is_behind(MF_KIND, &q->policy) &&
-	       !mf_backlog_too_large(sch->qstats.backlog) &&
-	       q->memory + skb->truesize <= q->memlimit;
-}
-
 static int mf_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free)
 {
 	struct mf_host h = { .sch = sch, .to_free = to_free, .short_way = true };
 	struct mf_queue *q = qdisc_priv(sch);
-	u32 key, value;
-	size_t row;
 	s64 deadline = 0;
+	size_t key, row;
+	u32 value;
 
 	if (unlikely(trace_markflush_drop_enabled() || !mf_short_key(q, skb, &key) ||
-		     skb_is_gso(skb)))
+		     skb_is_gso(skb) || mf_policy_is_behind(MF_KIND, &q->policy) || !--q->untimed))
 		return mf_enqueue_long(skb, sch, to_free);
 	row = q->row_of_key[key];
-	if (likely(row >= MF_ROW_FIRST))
-		value = q->counts.rows[row].value;
-	else if (row == MF_ROW_OTHER)
+	value = q->counts.rows[row].value;
+	if (unlikely(!value)) {
+		if (row != MF_ROW_OTHER)
+			return mf_enqueue_long(skb, sch, to_free);
 		value = mf_value_of(&q->books->cfg, key);
-	else
-		return mf_enqueue_long(skb, sch, to_free);
-	if (unlikely(!mf_is_routine(sch, skb, row)))
+	}
+	if (unlikely(q->memory + skb->truesize > q->memlimit))
 		return mf_enqueue_long(skb, sch, to_free);
 
 	if (MF_KIND == MF_GRQ) {
@@ -256,29 +260,35 @@ static __always_inline void mf_finish_drops(struct mf_host *h)
 	mf_free_drops(h->sch, *h->to_free);
 }
 
-/* Out of line, so that the short way calls nothing and saves no registers. */
-static noinline struct sk_buff *mf_time_sample(struct Qdisc *sch, struct sk_buff *skb)
+static __always_inline struct sk_buff *mf_count_timed(struct Qdisc *sch, struct sk_buff *skb,
+						      u64 now)
 {
 	struct mf_queue *q = qdisc_priv(sch);
 
-	mf_delays_add(&q->counts.delays, ktime_get_ns() - mf_cb(skb)->arrival);
+	mf_delays_add(&q->counts.delays, now - mf_cb(skb)->arrival);
+	qdisc_bstats_update(sch, skb);
 	return skb;
+}
+
+/* Out of line, so that the short way calls nothing and saves no registers. */
+static noinline struct sk_buff *mf_count_sample(struct Qdisc *sch, struct sk_buff *skb)
+{
+	return mf_count_timed(sch, skb, ktime_get_ns());
 }
 
 static __always_inline struct sk_buff *mf_hand_over(struct mf_host *h, struct sk_buff *skb)
 {
 	struct mf_queue *q = qdisc_priv(h->sch);
+	u32 len = qdisc_pkt_len(skb);
 
+	mf_count_out(h->sch, skb);
+	mf_row_of(q, skb)->sent++;
 	skb->next = NULL;
 	skb->prev = NULL;
-	mf_row_of(q, skb)->sent++;
-	mf_count_out(h->sch, skb);
-	qdisc_bstats_update(h->sch, skb);
-	if (likely(!mf_cb(skb)->arrival))
-		return skb;
-	if (!h->now)
-		return mf_time_sample(h->sch, skb);
-	mf_delays_add(&q->counts.delays, h->now - mf_cb(skb)->arrival);
+	if (mf_cb(skb)->arrival)
+		return h->now ? mf_count_timed(h->sch, skb, h->now) : mf_count_sample(h->sch, skb);
+	/* It is one segment, as every GSO packet is timed. */
+	_bstats_update(&h->sch->bstats, len, 1);
 	return skb;
 }
 
@@ -291,7 +301,7 @@ static noinline struct sk_buff *mf_dequeue_long(struct Qdisc *sch, u64 now)
 
 	if (!q->policy.fill.len && !mf_lane_len(&q->lane))
 		return NULL;
-	if (shaped || mf_is_timed(&h))
+	if (shaped || MF_KIND == MF_GRQ || mf_is_timed(&h))
 		h.now = now ?: ktime_get_ns();
 	if (shaped && !mf_shaper_ready(&q->shaper, h.now))
 		return NULL;

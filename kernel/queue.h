@@ -43,6 +43,7 @@ struct mf_queue {
 	bool short_out;
 	bool framed;			/* the line adds to a packet's length */
 	u8 debt;			/* enum mf_debt */
+	u8 untimed;			/* arrivals until one is timed */
 	enum mf_kind kind;
 	union mf_policy policy;
 	struct mf_counts counts;
@@ -213,9 +214,9 @@ static __always_inline void mf_host_drop(struct mf_host *h, struct mf_node *node
 		mf_signals_of(q, mf_cb(skb)->row)->refused++;
 	else
 		mf_row_of(q, skb)->dropped[cause]++;
+	q->memory -= skb->truesize;
 	h->packets++;
 	h->bytes += qdisc_pkt_len(skb);
-	q->memory -= skb->truesize;
 	mf_count_out(h->sch, skb);
 	mf_drop(skb, h->sch, h->to_free, cause);
 }

@@ -225,6 +225,7 @@ int mf_queue_init(struct Qdisc *sch, enum mf_kind kind, struct nlattr *opt,
 
 	q->kind = kind;
 	q->debt = mf_debt_at_start(sch);
+	q->untimed = 1;
 	mf_policy_init(kind, &q->policy);
 	mf_shaper_init(&q->shaper, sch);
 

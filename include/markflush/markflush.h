@@ -39,12 +39,13 @@ struct mf_marks {
 
 struct mf_mark {
 	struct mf_fill fill;
-	u32 flush_from;		/* the fewest expensive packets that meet (2) */
+	u32 calm_below;		/* with fewer expensive packets, nothing is flushed */
 	u32 cutoff;
 	struct mf_node cheap, expensive;
 	u64 cheap_in, cheap_out;
 	u64 expensive_in, expensive_out;
 	u64 r;
+	u32 flush_from;		/* the fewest expensive packets that meet (2) */
 	bool eager;
 	struct mf_score score;
 	struct mf_marks marks;
@@ -72,6 +73,7 @@ static inline void mf_mark_configure(struct mf_mark *q, u32 limit, u64 r, u32 cu
 	if (r != q->r)
 		mf_mark_forget_marks(q);
 	q->flush_from = div64_u64(limit * MF_ONE + MF_ONE + r - 1, MF_ONE + r);
+	q->calm_below = eager ? 1 : q->flush_from;
 	q->r = r;
 	q->cutoff = cutoff;
 	q->eager = eager;
@@ -212,19 +214,8 @@ static __always_inline bool mf_mark_is_expensive(const struct mf_mark *q, u32 va
 	return value >= q->cutoff;
 }
 
-static __always_inline bool mf_mark_admit(struct mf_mark *q, struct mf_host *h,
-					  struct mf_node *node, bool expensive)
+static __always_inline void mf_mark_append(struct mf_mark *q, struct mf_node *node, bool expensive)
 {
-	mf_score_arrive(&q->score, &q->fill, expensive, mf_host_size(h, node));
-	for (bool full = mf_no_room(&q->fill, h); full; full = mf_host_overdrawn(h)) {
-		if (!q->cheap.next) {
-			mf_mark_note_empty(q);
-			mf_host_drop(h, node, MF_REJECTED);
-			return false;
-		}
-		mf_host_drop(h, mf_mark_pop_cheap(q), MF_PUSHED_OUT);
-	}
-
 	q->fill.len++;
 	if (expensive) {
 		*mf_host_tag(node) = q->cheap_in;
@@ -235,6 +226,26 @@ static __always_inline bool mf_mark_admit(struct mf_mark *q, struct mf_host *h,
 		q->cheap_in++;
 		mf_fifo_push(&q->cheap, node);
 	}
+}
+
+static __always_inline bool mf_mark_admit(struct mf_mark *q, struct mf_host *h,
+					  struct mf_node *node, bool expensive)
+{
+	bool full;
+
+	mf_score_arrive(&q->score, &q->fill, expensive, mf_host_size(h, node));
+	while (mf_host_overdrawn(h) && q->cheap.next)
+		mf_host_drop(h, mf_mark_pop_cheap(q), MF_PUSHED_OUT);
+	full = mf_no_room(&q->fill, h);
+	if (full && !q->cheap.next) {
+		mf_mark_note_empty(q);
+		mf_host_drop(h, node, MF_REJECTED);
+		return false;
+	}
+
+	mf_mark_append(q, node, expensive);
+	if (full)
+		mf_host_drop(h, mf_mark_pop_cheap(q), MF_PUSHED_OUT);
 	return true;
 }
 
@@ -257,7 +268,7 @@ static __always_inline bool mf_mark_due(struct mf_mark *q)
 /* Whether the next departure does nothing but take the head. */
 static __always_inline bool mf_mark_is_calm(struct mf_mark *q)
 {
-	return !q->eager && (mf_mark_head_is_expensive(q) || !mf_mark_due(q));
+	return mf_mark_head_is_expensive(q) || mf_mark_expensive(q) < q->calm_below;
 }
 
 /* Drop every cheap packet ahead of the head's marker, which (1) promises. The
@@ -284,10 +295,10 @@ static __always_inline void mf_mark_flush(struct mf_mark *q, struct mf_host *h)
 /* Flush if that is due. The queue is not empty. Returns the class of its head. */
 static __always_inline bool mf_mark_prepare(struct mf_mark *q, struct mf_host *h)
 {
-	if (q->eager)
-		mf_mark_catch_up(q);
 	if (mf_mark_head_is_expensive(q))
 		return true;
+	if (q->eager)
+		mf_mark_catch_up(q);
 	if (!mf_mark_due(q))
 		return false;
 	mf_mark_flush(q, h);
