@@ -107,13 +107,10 @@ fi
 rm -rf "$logs"
 mkdir -p "$logs" "$CACHE"
 mapfile -t used < <(cut -d' ' -f2 <<<"$suites" | sort -u)
+say "building for the host"
+MAKEFLAGS='' make -s -j"$(nproc)" say= programs
 for place in "${used[@]}"; do
-	if [ "$place" = host ]; then
-		say "building for the host"
-		MAKEFLAGS='' make -s -j"$(nproc)" say= programs
-	else
-		selftests/vm/build.sh "$place"
-	fi
+	[ "$place" = host ] || selftests/vm/build.sh "$place"
 done
 export MF_BUILT=1
 

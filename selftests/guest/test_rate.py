@@ -55,8 +55,9 @@ def test_rate_changes_100_times_a_second_under_load(kind):
     queue = Stage(f"{kind} limit 2000 rate 4mbit {words}")
     before = queue.stats()["options"]
     times = traffic.ticks(8, 0.5)
-    with subprocess.Popen(["tc", "-batch", "-"], stdin=subprocess.PIPE,
-                          stdout=subprocess.PIPE, bufsize=0) as tc:
+    with subprocess.Popen("stdbuf -oL tc -batch -".split(),
+                          stdin=subprocess.PIPE, stdout=subprocess.PIPE,
+                          bufsize=0) as tc:
         # Have it load the plugin before time matters.
         tc.stdin.write(f"qdisc change {ROOT} {kind} rate 4mbit\n"
                        f"qdisc show dev {DEV}\n".encode())
