@@ -346,7 +346,7 @@ static struct sk_buff *mf_dequeue(struct Qdisc *sch)
 		return mf_dequeue_long(sch, 0);
 	if (!q->policy.fill.len)
 		return NULL;
-	if (MF_KIND == MF_MARKFLUSH && unlikely(!mf_mark_is_calm(&q->policy.mark)))
+	if (unlikely(!mf_policy_is_calm(MF_KIND, &q->policy)))
 		return mf_dequeue_flushing(sch);
 	if (MF_KIND == MF_GRQ && unlikely(mf_grq_head_is_late(&q->policy.grq, (s64)mf_now(&h))))
 		return mf_dequeue_long(sch, h.now);

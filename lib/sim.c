@@ -300,6 +300,8 @@ void mf_sim_make_leaf(struct mf_sim *sim)
 struct mf_packet *mf_sim_dequeue(struct mf_sim *sim, u32 port, s64 now)
 {
 	struct mf_host h = { .sim = sim, .now = now };
+	/* As in the module, so that the model meets both ways. */
+	bool short_way = !mf_host_control(&h) && !sim->cfg.opt[TCA_MF_DELAY];
 	struct mf_node *node;
 
 	sim->now = now;
@@ -312,6 +314,8 @@ struct mf_packet *mf_sim_dequeue(struct mf_sim *sim, u32 port, s64 now)
 
 	if (sim->kind == MF_HARMONIC)
 		node = port_take(sim, &sim->ports[port]);
+	else if (short_way && mf_policy_is_calm(sim->kind, &sim->policy))
+		node = mf_policy_send_head(sim->kind, &sim->policy, &h);
 	else
 		node = mf_step_depart(sim->kind, &sim->policy, &h, now);
 	sim->memory -= packet_of(node)->len;

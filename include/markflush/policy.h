@@ -148,7 +148,12 @@ static __always_inline struct mf_node *mf_policy_take_head(enum mf_kind kind, un
 	return mf_policy_take(kind, p, false);
 }
 
-/* A departure with nothing to flush, and no controller. */
+static __always_inline bool mf_policy_is_calm(enum mf_kind kind, union mf_policy *p)
+{
+	return kind != MF_MARKFLUSH || mf_mark_is_calm(&p->mark);
+}
+
+/* A departure from a calm queue, which flushes nothing, with no controller. */
 static __always_inline struct mf_node *mf_policy_send_head(enum mf_kind kind, union mf_policy *p,
 							   const struct mf_host *h)
 {

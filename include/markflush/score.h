@@ -103,7 +103,9 @@ static inline void mf_score_read(const struct mf_score *s, struct tc_mf_score_st
 	out->flags = s->any_size & ~s->every_size ? TC_MF_SCORE_SIZES : 0;
 	if (s->picky_cleared || s->pfifo.forgiven)
 		out->flags |= TC_MF_SCORE_DRAINED;
-	if (s->pfifo.forgiven > div_u64(packets, MF_PFIFO_TOLERANCE))
+	/* pfifo drains a packet of ours at a time, which is too coarse for a tiny one. */
+	if (s->pfifo.forgiven > div_u64(packets, MF_PFIFO_TOLERANCE) ||
+	    (out->flags & TC_MF_SCORE_SIZES && s->pfifo.limit < MF_SHADOW_PARTS))
 		out->flags |= TC_MF_SCORE_PFIFO_HIGH;
 
 	packets = max_t(u64, packets, ours);

@@ -2,21 +2,18 @@
 """Where packets went: per value in qdisc and class dumps, and one by one at
 the tracepoint."""
 import collections
-import contextlib
-import pathlib
 import random
 import re
 
 import net
 import packets
-from driver import Driver
-from stage import DEV, ROOT, Stalled, check_books, column
+from stage import (DEV, ROOT, Stage, Stalled, check_books, column, driven,
+                   traced)
 from tap import cases, equal
 
 # Without a target, the text leaves out the controller's columns.
 COUNTERS = ("offered", "sent", *net.DROPS[:5], "backlog")
 FIELDS = ("value", *COUNTERS)
-TRACING = pathlib.Path("/sys/kernel/tracing")
 
 
 def table(text):
@@ -41,28 +38,6 @@ def classes():
     equal([int(n) for n in re.findall(r"backlog \w+ (\d+)p", text)],
           [row["backlog"] for row in rows])
     return sorted(rows, key=lambda row: row["value"])
-
-
-def driven(qdisc):
-    net.dummy(DEV, "down")
-    net.tc(f"qdisc add {ROOT} {qdisc}")
-    return Driver(DEV)
-
-
-@contextlib.contextmanager
-def traced():
-    """Gives a list, which on leaving gets the fields of each drop."""
-    switch = TRACING / "events/markflush/markflush_drop/enable"
-    drops = []
-    (TRACING / "trace").write_text("")
-    switch.write_text("1")
-    try:
-        yield drops
-    finally:
-        switch.write_text("0")
-    drops += [dict(re.findall(r"(\w+)=(\S+)", line))
-              for line in (TRACING / "trace").read_text().splitlines()
-              if "markflush_drop:" in line]
 
 
 @cases([("markflush eager", {"rejected", "pushed_out", "flushed"}),
@@ -149,6 +124,25 @@ def test_the_tracepoint_names_the_qdisc_the_packet_and_a_filter():
            for d in drops],
           [[DEV, "markflush", "1:", "321", "9", "rejected"],
            [DEV, "markflush", "1:", "100", "0", "filtered"]])
+
+
+@cases(["markflush", "pgreedy"])
+def test_the_tracepoints_show_each_mark_signal_and_refusal(kind):
+    queue = Stage(f"{kind} rate 1mbit limit 500 target 1ms interval 2ms")
+
+    def flood():
+        for number in range(100):
+            queue.send(packets.udp(number, 500, tos=2 * (number % 3 > 0)))
+        stats = queue.stats()
+        return stats["marked"] and stats["signalled"] and stats["refused"]
+    with traced() as drops, traced("markflush/markflush_mark") as marks:
+        net.wait_for(flood, "the controller to act")
+        stats = net.drained(DEV)
+    check_books(stats)
+    equal(collections.Counter(drop["cause"] for drop in drops),
+          {cause: stats[cause] for cause in net.DROPS if stats[cause]})
+    equal(len(marks), stats["marked"])
+    equal(sum(s.frame[15] == 3 for s in queue.finish()), stats["marked"])
 
 
 @cases([("limit 2", "pool_full"), ("policy smxq maxlen 2", "over_threshold"),

@@ -3,7 +3,7 @@
 import net
 import packets
 import traffic
-from stage import DEV, Stalled, check_books, column
+from stage import DEV, Stage, Stalled, check_books, column
 from tap import cases, equal
 
 
@@ -74,6 +74,17 @@ def test_each_segment_is_a_packet_with_the_value_of_the_whole(kind):
           ({5: count}, count * traffic.SEGMENT))
     equal([(seen.number, len(seen.frame)) for seen in queue.release()],
           [(number, traffic.SEGMENT) for number in range(count)])
+
+
+@cases(f"{kind} {limits}" for kind in net.VALUED
+       for limits in ("limit 32", "limit 1", "memlimit 80k"))
+def test_an_idle_link_gets_the_whole_of_a_gso_packet(qdisc):
+    queue = Stage(qdisc)
+    net.ip(f"addr add {traffic.NEAR}/24 dev {DEV}")
+    send_gso(3)
+    stats = net.drained(DEV)
+    equal((stats["packets"], stats["bytes"], stats["drops"]),
+          (3 * traffic.SEGMENTS, 3 * traffic.SEGMENTS * traffic.SEGMENT, 0))
 
 
 @cases(["markflush no_split_gso", "pgreedy no_split_gso", "grq no_split_gso",

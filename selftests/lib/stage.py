@@ -1,10 +1,14 @@
 # SPDX-License-Identifier: GPL-2.0
 """One qdisc of ours as the root of a dummy device, and what it reports."""
+import contextlib
 import json
-from typing import Any, Iterable
+import pathlib
+import re
+from typing import Any, Iterable, Iterator
 
 import net
 import packets
+from driver import Driver
 from tap import equal
 
 DEV = "d0"
@@ -40,6 +44,30 @@ def check_books(stats: Stats) -> None:
           + stats["filtered"], stats["drops"])
     if not stats["qlen"]:
         equal((stats["backlog"], stats["memory_used"]), (0, 0))
+
+
+def driven(qdisc: str) -> Driver:
+    net.dummy(DEV, "down")
+    net.tc(f"qdisc add {ROOT} {qdisc}")
+    return Driver(DEV)
+
+
+@contextlib.contextmanager
+def traced(event: str = "markflush/markflush_drop"
+           ) -> Iterator[list[dict[str, str]]]:
+    """Gives a list, which on leaving gets the fields of each event."""
+    tracing = pathlib.Path("/sys/kernel/tracing")
+    switch = tracing / "events" / event / "enable"
+    found: list[dict[str, str]] = []
+    (tracing / "trace").write_text("")
+    switch.write_text("1")
+    try:
+        yield found
+    finally:
+        switch.write_text("0")
+    found += [dict(re.findall(r"(\w+)=(\S+)", line))
+              for line in (tracing / "trace").read_text().splitlines()
+              if f" {switch.parent.name}:" in line]
 
 
 class Stage:

@@ -67,7 +67,9 @@ int main(void)
 	test_examples();
 	test_races();
 	test_ratios();
+	test_rivals();
 	test_budget();
+	test_corners();
 	subject_stop();
 	printf("1..%d\n", tests);
 	return failures > 0;

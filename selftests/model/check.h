@@ -17,6 +17,8 @@ bool chance(u32 percent);
 void test_examples(void);
 void test_races(void);
 void test_ratios(void);
+void test_rivals(void);
 void test_budget(void);
+void test_corners(void);
 
 #endif

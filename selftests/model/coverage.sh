@@ -6,7 +6,8 @@
 set -euo pipefail
 
 program=${1:-build/test-policies-coverage}
-policies=(include/markflush/{fifo,grq,harmonic,host,markflush,pgreedy,plan,policy,score,spares}.h)
+policies=(include/markflush/{fifo,grq,harmonic,host,markflush,pgreedy}.h
+	include/markflush/{plan,policy,score,shadow,spares}.h)
 [ $# -lt 2 ] || policies=("${@:2}")
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
@@ -16,11 +17,19 @@ llvm-profdata merge -o "$work/profile" "$work/raw"
 
 echo "1..${#policies[@]}"
 for file in "${policies[@]}"; do
-	llvm-cov export -format=lcov -instr-profile="$work/profile" "$program" "$file" |
-		awk -F'[:,]' -v file="$file" '
-			$1 == "BRDA" { branches++ }
-			($1 == "BRDA" && $5 + 0 == 0) || ($1 == "DA" && $3 == 0) { missed = missed " " $2 }
+	# A header's branch is listed once for each file that includes it.
+	llvm-cov show -show-branches=count -show-expansions -show-instantiations=false \
+		-instr-profile="$work/profile" "$program" "$file" |
+		awk -F'[][()|, ]+' -v file="$file" '
+			/^ +[0-9]+\|/ { line = $2 }
+			/^ +[0-9]+\| +0\|/ { missed = missed " " line }
+			$2 == "Branch" && $5 == "True:" { at = line "@" $3; yes[at] += $6; no[at] += $8 }
 			END {
+				for (at in yes) {
+					branches += 2
+					if (!yes[at] || !no[at])
+						missed = missed " " at
+				}
 				printf "%s - %s: %d branches%s\n", missed || !branches ? "not ok" : "ok",
 					file, branches, missed ? "; missed at lines" missed : ""
 			}'

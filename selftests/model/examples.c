@@ -86,6 +86,16 @@ static void test_pools(void)
 	check(saturate(2, "limit 100") == 100, "two ports cannot overfill the pool");
 }
 
+static void test_restart(const char *words, bool restarts)
+{
+	subject_start(MF_MARKFLUSH, 1, false, "limit 10");
+	subject_enqueue(&(struct arrival){ 1, 1, 100, 0, 0 });
+	subject_dequeue(0, 0);
+	subject_change(words);
+	check(subject_report().board.delivered == !restarts, "%s %s the scoreboard", words,
+	      restarts ? "restarts" : "keeps");
+}
+
 void test_examples(void)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(examples); i++) {
@@ -95,4 +105,6 @@ void test_examples(void)
 	for (size_t i = 0; i < ARRAY_SIZE(tunings); i++)
 		test_tuning(&tunings[i]);
 	test_pools();
+	test_restart("target 5ms", true);
+	test_restart("delay 5ms", false);
 }

@@ -24,6 +24,7 @@ struct report {
 	u64 drops[MF_CAUSES];
 	double r;
 	struct mf_scoreboard board;
+	u64 score_flags;
 };
 
 /* Whether memlimit counts the packets' own lengths, which a model can follow. */

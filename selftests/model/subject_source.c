@@ -103,6 +103,7 @@ struct report subject_report(void)
 		mf_sim_score(sim, &score);
 		report.r = mf_decimal(score.r);
 		report.board = mf_scoreboard_of(&score);
+		report.score_flags = score.flags;
 	}
 	return report;
 }
