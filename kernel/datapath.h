@@ -60,7 +60,7 @@ static __always_inline bool mf_offer(struct mf_host *h, struct sk_buff *skb, siz
 	return mf_step_arrive(MF_KIND, &q->policy, h, mf_node(skb), value, deadline, (s64)h->now);
 }
 
-/* The short way finds a key's row, and in it the value, where this leaves it. */
+/* Sets @value, unless a filter has. Remembers each key's row for the short way. */
 static __always_inline u32 mf_row_for(struct mf_queue *q, u32 key, u32 *value)
 {
 	u32 row;
@@ -115,17 +115,22 @@ static __always_inline int mf_settle(struct mf_host *h, bool kept, u32 len, u32 
 }
 
 /* Out of line, or every packet would pay for the registers that the loop needs. */
-static noinline int mf_offer_pieces(struct mf_host h, struct sk_buff *skb, u32 len, u32 row,
-				    u32 value, s64 deadline)
+static noinline int mf_offer_gso(struct mf_host h, struct sk_buff *skb, u32 len, u32 row,
+				 u32 value, s64 deadline)
 {
 	u32 pieces = 0, bytes = 0;
 	struct sk_buff *next;
 	bool kept = false;
 
-	for (skb = mf_gso_split(h.sch, skb); skb; skb = next) {
-		next = skb->next;
+	skb_mark_not_on_list(skb);
+	if (mf_should_split(h.sch, skb))
+		skb = mf_gso_split(h.sch, skb);
+	skb_list_walk_safe(skb, skb, next) {
 		pieces++;
 		bytes += qdisc_pkt_len(skb);
+		/* Only a timed packet has its segments counted, in mf_hand_over(). */
+		if (skb_is_gso(skb))
+			mf_now(&h);
 		kept |= mf_offer(&h, skb, row, value, deadline);
 	}
 	return mf_settle(&h, kept, len, pieces, bytes);
@@ -152,7 +157,7 @@ static noinline int mf_enqueue_long(struct sk_buff *skb, struct Qdisc *sch,
 	}
 	row = mf_row_for(q, worth.key, &worth.value);
 
-	if (mf_is_timed(&h) || mf_sample_due(sch) || MF_KIND == MF_GRQ || skb_is_gso(skb))
+	if (mf_is_timed(&h) || mf_sample_due(sch) || MF_KIND == MF_GRQ)
 		h.now = ktime_get_ns();
 	deadline = MF_KIND == MF_GRQ ? mf_deadline(&h, skb, worth.key) : 0;
 	/* Behind a stalled link, stale packets must not keep fresh ones out. */
@@ -162,8 +167,8 @@ static noinline int mf_enqueue_long(struct sk_buff *skb, struct Qdisc *sch,
 	if (h.control)
 		skb_get_hash(skb);
 
-	if (unlikely(skb_is_gso(skb)) && mf_should_split(sch, skb))
-		return mf_offer_pieces(h, skb, len, row, worth.value, deadline);
+	if (unlikely(skb_is_gso(skb)))
+		return mf_offer_gso(h, skb, len, row, worth.value, deadline);
 	return mf_settle(&h, mf_offer(&h, skb, row, worth.value, deadline), len, 1, bytes);
 }
 
@@ -287,7 +292,6 @@ static __always_inline struct sk_buff *mf_hand_over(struct mf_host *h, struct sk
 	skb->prev = NULL;
 	if (mf_cb(skb)->arrival)
 		return h->now ? mf_count_timed(h->sch, skb, h->now) : mf_count_sample(h->sch, skb);
-	/* It is one segment, as every GSO packet is timed. */
 	_bstats_update(&h->sch->bstats, len, 1);
 	return skb;
 }

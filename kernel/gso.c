@@ -107,7 +107,6 @@ struct sk_buff *mf_gso_split(const struct Qdisc *sch, struct sk_buff *skb)
 {
 	struct sk_buff *pieces, *piece;
 
-	skb_mark_not_on_list(skb);
 	if (mf_gso_segments(skb) > MF_MAX_SEGMENTS)
 		return skb;
 	pieces = skb_gso_segment(skb, netif_skb_features(skb) & ~NETIF_F_GSO_MASK);
