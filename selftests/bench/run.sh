@@ -12,6 +12,15 @@ out=build/bench
 python=selftests/lib/launch.py
 counted=(selftests/vm/run.sh --clock virtual --timeout 3600 "$python")
 
+router() {
+	local status=0
+
+	rm -f $out/router.{gp,svg}
+	selftests/vm/run.sh --clock virtual --timeout 7200 --output $out \
+		"$python" selftests/router/rivals.py /run/job/output/router.gp || status=$?
+	gnuplot $out/router.gp >$out/router.svg && return $status
+}
+
 bench() {
 	case $1 in
 	instructions) "${counted[@]}" selftests/bench/cost.py instructions ;;
@@ -21,12 +30,13 @@ bench() {
 	memory) selftests/vm/run.sh --cpus 1 "$python" selftests/bench/memory.py ;;
 	benefit) python3 -B selftests/bench/benefit.py $out ;;
 	tcp) "${counted[@]}" selftests/bench/tcp.py ;;
+	router) router ;;
 	replay) python3 -B selftests/tool/bench.py ;;
 	*) die "there is no benchmark named '$1'" ;;
 	esac
 }
 
-[ $# -gt 0 ] || set -- instructions native longest contention memory benefit tcp replay
+[ $# -gt 0 ] || set -- instructions native longest contention memory benefit tcp router replay
 scripts/setup.sh build guest bench
 MAKEFLAGS='' make -s -j"$(nproc)" guest-programs
 mkdir -p $out
