@@ -9,7 +9,7 @@ programs: guest-programs
 guest-programs: plugin
 
 demo:
-	$(Q)$(GUEST) --cpus 1 selftests/lib/launch.py selftests/router/demo.py
+	$(Q)$(GUEST) --clock virtual selftests/lib/launch.py selftests/router/demo.py
 
 shell:
 	$(Q)$(GUEST) --cpus 1 --shell

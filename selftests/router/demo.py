@@ -1,115 +1,76 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Two iperf3 flows into a link of half their rate, under three qdiscs."""
-import struct
-import subprocess
+"""An overloaded link and a busy IPsec tunnel, each under several qdiscs."""
 import sys
-from typing import NamedTuple
 
 import net
-import packets
+import queues
+import rig
+from scenarios import BE, ROWS, Scenario, Udp
 
-LINK_MBIT = 10
-SECONDS = 4
 ALPHA = 4
-LIMIT = 256
-QDISCS = (f"pfifo limit {LIMIT}", f"skbprio limit {LIMIT}",
-          f"markflush limit {LIMIT} alpha {ALPHA}")
+# Forwarding turns DSCP 6 into priority 4, and 0 into 0, which is worth 1.
+CHEAP, EXPENSIVE = Udp(BE, 14, 1200), Udp(6, 6, 1200)
+OVERLOAD = Scenario((CHEAP, EXPENSIVE), mbit=10, settle=0, seconds=4)
+LEAVES = ("pfifo limit 256", "skbprio limit 256",
+          f"markflush limit 256 alpha {ALPHA}")
 
 
-class Flow(NamedTuple):
-    port: int
-    mbit: float
-    value: int
+def table(title: str, rows: dict[str, dict[str, str]]) -> str:
+    header = list(next(iter(rows.values())))
+    line = "  ".join(["{:<10}", *(f"{{:>{len(h)}}}" for h in header)]).format
+    return "\n".join(["", title, "", line("qdisc", *header),
+                      *(line(name, *row.values())
+                        for name, row in rows.items())])
 
 
-CHEAP, EXPENSIVE = Flow(5201, 14, 1), Flow(5202, 6, ALPHA)
-FLOWS = (CHEAP, EXPENSIVE)
-DATAGRAM = 1200
-
-
-class Result(NamedTuple):
-    loss: dict[Flow, float]
-    value: int
-    overtaken: int
-
-
-def datagrams(capture: packets.Capture) -> list[tuple[int, bytes]]:
-    """The port of each, and iperf3's time stamp and sequence number."""
-    start = packets.PAYLOAD
-    return [(struct.unpack_from("!H", frame, start - 6)[0],
-             frame[start:start + 12])
-            for _, frame in capture.read()
-            if len(frame) == start + DATAGRAM and frame[23] == 17]
-
-
-def offer_traffic(router: net.Router) -> None:
-    def iperf3(arguments: str) -> "subprocess.Popen[bytes]":
-        return subprocess.Popen(["iperf3"] + arguments.split(),
-                                stdout=subprocess.DEVNULL)
-
-    with router.receiver:
-        ends = [iperf3(f"-s -1 -p {flow.port}") for flow in FLOWS]
-        net.wait_for(lambda: net.run("ss -Hltn").count("\n") == len(FLOWS),
-                     "iperf3 to listen")
-    with router.sender:
-        ends += [iperf3(f"-c {router.RECEIVER} -p {flow.port} -t {SECONDS}"
-                        f" -u -b {flow.mbit}M -l {DATAGRAM}"
-                        " --pacing-timer 100") for flow in FLOWS]
-    if any([end.wait() for end in ends]):
-        sys.exit("iperf3 failed")
-
-
-def measure(qdisc: str) -> Result:
-    router = net.Router()
-    # veth clears the priority, so the router sets it. Only the two flows go
-    # through the bottleneck: iperf3's control traffic passes it by.
-    net.tc("qdisc add dev r1 root handle 1: prio bands 2 priomap" + " 0" * 16,
-           "qdisc add dev r1 parent 1:2 handle 2: tbf"
-           f" rate {LINK_MBIT}mbit burst 5k limit 1m",
-           f"qdisc add dev r1 parent 2:1 {qdisc}",
-           *(f"filter add dev r1 parent 1: protocol ip u32"
-             f" match ip protocol 17 0xff match ip dport {flow.port} 0xffff"
-             f" match u16 {DATAGRAM + 28} 0xffff at 2"
-             f" flowid 1:2 action skbedit priority {flow.value}"
-             for flow in FLOWS))
-    arrivals = packets.Capture("r0", outgoing=False)
-    departures = packets.Capture("r1")
-    offer_traffic(router)
-    net.wait_for(lambda: not net.qdiscs("r1")[0]["qlen"], "the queue to drain")
-
-    came, left = datagrams(arrivals), datagrams(departures)
-    place = {packet: i for i, packet in enumerate(came)}
-    offered = {f: sum(port == f.port for port, _ in came) for f in FLOWS}
-    sent = {f: sum(port == f.port for port, _ in left) for f in FLOWS}
-    return Result({f: 1 - sent[f] / offered[f] for f in FLOWS},
-                  sum(sent[f] * f.value for f in FLOWS),
-                  packets.overtaken([place[packet] for packet in left]))
-
-
-def main() -> int:
-    results = {}
-    for qdisc in QDISCS:
-        print(f"== overloading {qdisc}", file=sys.stderr)
+def overload() -> tuple[str, bool]:
+    """The table, and whether markflush kept its promise."""
+    rows, kept = {}, False
+    for leaf in LEAVES:
+        name = leaf.split()[0]
+        print(f"== overloading {name}", file=sys.stderr)
         with net.Namespace():
-            results[qdisc.split()[0]] = measure(qdisc)
+            router = net.Router()
+            net.tc(*queues.under_tbf(leaf)(OVERLOAD))
+            cheap, dear = rig.send(router, OVERLOAD)
+        overtaken = cheap.overtaken + dear.overtaken
+        rows[name] = {
+            "cheap lost": f"{cheap.loss:.1%}",
+            "expensive lost": f"{dear.loss:.1%}",
+            "value delivered": str(cheap.delivered + ALPHA * dear.delivered),
+            "out of order": str(overtaken)}
+        if name == "markflush":
+            kept = dear.loss < 0.01 < cheap.loss and not overtaken
+    return table(f"{CHEAP.mbit} Mbit/s worth 1 a packet and {EXPENSIVE.mbit}"
+                 f" Mbit/s worth {ALPHA}, into a {OVERLOAD.mbit} Mbit/s link"
+                 f" for {OVERLOAD.seconds} s:", rows), kept
 
-    print(f"\n{CHEAP.mbit} Mbit/s worth 1 a packet and {EXPENSIVE.mbit} Mbit/s"
-          f" worth {ALPHA}, into a {LINK_MBIT} Mbit/s link for {SECONDS} s:\n")
-    line = "{:<10}  {:>10}  {:>14}  {:>15}  {:>12}".format
-    print(line("qdisc", "cheap lost", "expensive lost", "value delivered",
-               "out of order"))
-    for name, result in results.items():
-        print(line(name, f"{result.loss[CHEAP]:.1%}",
-                   f"{result.loss[EXPENSIVE]:.1%}", result.value,
-                   result.overtaken))
 
-    ours = results["markflush"]
-    if not all(any(result.loss.values()) for result in results.values()):
-        sys.exit("A qdisc dropped nothing, so the link was not overloaded.")
-    if ours.loss[EXPENSIVE] >= 0.01 or ours.overtaken:
+def tunnel() -> tuple[str, bool]:
+    scenario = ROWS["tunnel"][0]._replace(settle=2, seconds=4)
+    entrants = {name: queues.RIVALS[name]
+                for name in ("cake", "fq_codel", "codel")}
+    rows, outcomes = {}, {}
+    for name, queue in {**entrants, "markflush": queues.ours()}.items():
+        print(f"== a tunnel through {name}", file=sys.stderr)
+        outcome = outcomes[name] = rig.play(scenario, queue)
+        rows[name] = {"link used": f"{outcome.use:.1%}",
+                      "video lost": f"{outcome.video_loss:.1%}",
+                      "call lost": f"{outcome.call.loss:.1%}",
+                      "call's wait": f"{outcome.call.median:.1f} ms",
+                      "lost to replay window": str(outcome.lost_to_window)}
+    ours = outcomes["markflush"]
+    kept = not ours.lost_to_window and (ours.video_loss or 0) < 0.01
+    return table("Marked video, a call and TCP downloads in one IPsec tunnel,"
+                 f" on a {scenario.mbit} Mbit/s link:", rows), kept
+
+
+def main() -> None:
+    tables, kept = zip(overload(), tunnel())
+    print(*tables, sep="\n")
+    if not all(kept):
         sys.exit("markflush did not keep its promise.")
-    return 0
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()
