@@ -35,6 +35,7 @@
 
 #define MF_FLOOD_INTERVALS	3	/* of a long wait, before a tier is flagged */
 #define MF_FLOOD_PERIODS	32	/* how long the flag lasts */
+#define MF_BRIEF_PERIODS	6	/* or an interval: see mf_flag_payer() */
 #define MF_ROOM_AIMS		3
 #define MF_MAX_ROOM		(U32_MAX / 2)
 
@@ -71,7 +72,8 @@ struct mf_control {
 
 	u8 state;		/* enum mf_codel_state */
 	u8 payer:4;
-	u8 phase:4;		/* periods since the flows' counts were halved */
+	u8 minor:1;		/* the payer has under a quarter, and no other floods */
+	u8 phase:3;		/* periods since the flows' counts were halved */
 	u64 fade_at;
 	u32 backlog;
 	u32 room;		/* the backlog that a flood is held to */
@@ -209,11 +211,14 @@ static inline void mf_control_fade(struct mf_control *c, u64 now)
 
 	c->fade_at += periods * mf_control_period(c);
 	c->payer = mf_control_payer(c, total);
+	c->minor = 4 * c->tiers[c->payer].sent < total;
 	for (u32 tier = 0; tier < MF_TIERS; tier++) {
 		c->tiers[tier].sent = mul_u64_u64_shr(c->tiers[tier].sent, factor, 32);
 		c->flooding[tier] -= min_t(u64, c->flooding[tier], periods);
-		flooding |= c->flooding[tier];
+		flooding |= c->flooding[tier] ? BIT(tier) : 0;
 	}
+	if (flooding & ~BIT(c->payer))
+		c->minor = false;
 	c->withheld = mul_u64_u64_shr(c->withheld, factor, 32);
 	c->idle = flooding ? mul_u64_u64_shr(c->idle, factor, 32) : 0;
 	c->room = mf_control_room(c, total);
@@ -276,9 +281,9 @@ static __always_inline bool mf_flood_overflows(struct mf_control *c, const struc
 	return backlog > 2 * c->room && t->backlog > c->room && c->light > t->sum / 2;
 }
 
-/* Whether to refuse an arrival, which is not held yet. That renews the flag. But
- * a tier that does not pay, and loses less than the payer sends, would fit the
- * link: what overflows is then a burst, and the flag must run out.
+/* Whether to refuse an arrival, which is not held yet. That renews a long flag.
+ * But a tier that does not pay, and loses less than the payer sends, would fit
+ * the link: what overflows is then a burst, and the flag must run out.
  */
 static __always_inline bool mf_control_refuses(struct mf_control *c,
 					       const struct mf_controlled *p)
@@ -290,7 +295,8 @@ static __always_inline bool mf_control_refuses(struct mf_control *c,
 		return false;
 	if (p->tier != c->payer)
 		c->withheld += p->len;
-	if (p->tier == c->payer || c->withheld > c->tiers[c->payer].sent)
+	if (c->flooding[p->tier] > MF_BRIEF_PERIODS &&
+	    (p->tier == c->payer || c->withheld > c->tiers[c->payer].sent))
 		c->flooding[p->tier] = MF_FLOOD_PERIODS;
 	return true;
 }
@@ -320,11 +326,24 @@ static inline void mf_codel_advance(struct mf_control *c, u64 now)
 	c->signal_at = max_t(u64, c->signal_at, now);
 }
 
+/* A payer that only waits among dearer packets is no flood, and is left to the
+ * signals. But those relieve little in a minor tier, and until they had worn it
+ * down to the floor nothing would check the dearer one. So it gives way at once.
+ */
+static __always_inline void mf_flag_payer(struct mf_control *c)
+{
+	u8 *flag = &c->flooding[c->payer];
+
+	if (c->tiers[c->payer].backlog > c->room)
+		*flag = MF_FLOOD_PERIODS;
+	else if (c->minor && *flag < MF_BRIEF_PERIODS)
+		*flag = MF_BRIEF_PERIODS;
+}
+
 /* For each packet taken from the head, and released. Returns whether a signal
  * falls on it; if the host then gives it, it calls mf_codel_advance().
  *
- * A long wait with less than an aim's bytes behind it is the end of a burst. Nor
- * does a tier flood that only waits among another's packets.
+ * A long wait with less than an aim's bytes behind it is the end of a burst.
  */
 static __always_inline bool mf_control_watch(struct mf_control *c, const struct mf_controlled *p,
 					     u64 now)
@@ -347,9 +366,8 @@ static __always_inline bool mf_control_watch(struct mf_control *c, const struct 
 		return false;
 	if (c->state == MF_CODEL_ABOVE)
 		mf_codel_begin(c, now);
-	if (wait > MF_ROOM_AIMS * c->aim && now - c->since >= MF_FLOOD_INTERVALS * c->interval &&
-	    c->tiers[c->payer].backlog > c->room)
-		c->flooding[c->payer] = MF_FLOOD_PERIODS;
+	if (wait > MF_ROOM_AIMS * c->aim && now - c->since >= MF_FLOOD_INTERVALS * c->interval)
+		mf_flag_payer(c);
 	return now >= c->signal_at && p->tier == c->payer && mf_flow_is_heavy(c, p);
 }
 

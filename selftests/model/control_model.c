@@ -125,19 +125,21 @@ static void close_periods(struct rule *r, u64 now)
 	total = total_of(r);
 	r->slack = 1 + (total + r->withheld + r->idle) / 1e8;
 	r->payer = payer_of(r, r->subject->payer);
+	r->minor = r->sent[r->payer] < total / 4;
 	r->period += ended;
 	r->period_end += ended * period_of(r);
 	for (int tier = 0; tier < MF_TIERS; tier++) {
 		r->sent[tier] *= kept;
 		flood |= is_flagged(r, tier);
+		r->minor &= tier == (int)r->payer || !is_flagged(r, tier);
 	}
 	r->withheld *= kept;
 	r->idle = flood ? r->idle * kept : 0;
 
 	window = 32 * (double)period_of(r);
 	r->room = fmin(total * fmin((3 * (double)r->aim + r->idle) / window, 1), INT32_MAX);
-	adopt(r, &r->room, r->subject->room, 1 + total * (1 / 1e6 + (flood ? r->slack / window : 0)),
-	      "the room");
+	adopt(r, &r->room, r->subject->room,
+	      1 + total / 1e6 + (flood ? total * r->slack / window : 0), "the room");
 	for (u64 i = 0; i < halvings && i < 64; i++)
 		halve_flows(r);
 }
@@ -218,11 +220,14 @@ static bool overflows(struct rule *r, const struct mf_controlled *p)
 
 static bool renews_flag(struct rule *r, const struct mf_controlled *p)
 {
-	if (p->tier == r->payer)
-		return true;
-	r->withheld += p->len;
-	return above(r, r->withheld, r->sent[r->payer], 2 * r->slack,
-		     r->subject->flooding[p->tier] == 32);
+	bool pays = p->tier == r->payer;
+
+	if (!pays)
+		r->withheld += p->len;
+	if (r->flagged_until[p->tier] <= r->period + 6)
+		return false;
+	return pays || above(r, r->withheld, r->sent[r->payer], 2 * r->slack,
+			     r->subject->flooding[p->tier] == 32);
 }
 
 void rule_arrive(struct rule *r, const struct mf_controlled *p, bool refused)
@@ -280,9 +285,12 @@ void rule_watch(struct rule *r, const struct mf_controlled *p, u64 now, bool sig
 	intervals = r->above ? (now - r->above_since) / r->interval : 0;
 	if (intervals && !r->signalling)
 		start_signalling(r, now);
-	if (intervals >= 3 && now - p->arrival > 3 * r->aim &&
-	    backlog_of(r, (int)r->payer) > r->room)
-		r->flagged_until[r->payer] = r->period + 32;
+	if (intervals >= 3 && now - p->arrival > 3 * r->aim) {
+		if (backlog_of(r, (int)r->payer) > r->room)
+			r->flagged_until[r->payer] = r->period + 32;
+		if (r->minor && r->flagged_until[r->payer] < r->period + 6)
+			r->flagged_until[r->payer] = r->period + 6;
+	}
 	require(r, signal == (intervals && now >= r->signal_at && p->tier == r->payer &&
 			      is_heavy(r, p)), "a signal");
 	compare(r);

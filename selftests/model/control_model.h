@@ -31,6 +31,7 @@ struct rule {
 	double sent[MF_TIERS], withheld, idle, room;
 	double slack;		/* what rounding may have cost those in this step */
 	u32 payer;
+	bool minor;
 	u64 flagged_until[MF_TIERS];	/* a period's number */
 
 	u64 flows[2][256], sum[MF_TIERS], squares[MF_TIERS], light;
