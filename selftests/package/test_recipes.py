@@ -12,7 +12,7 @@ from gateway import PORT, Gateway, paste
 from tap import equal, note
 
 BE, AF11, AF13, EF = 0, 10, 14, 46
-SECONDS = 4
+MBIT, SECONDS = 10, 4
 CLIP = "build/clip.mp4"
 
 
@@ -48,6 +48,15 @@ def compare(measure, *rivals):
     return rows
 
 
+def root():
+    return next(q for q in net.qdiscs("eth0") if q.get("root"))
+
+
+def link_use():
+    """As the load ends: a long queue would go on sending after it."""
+    return 8 * root()["bytes"] / (MBIT * 1e6 * SECONDS)
+
+
 def build_tunnel(gateway):
     # The kernel would give up waiting for them, as the clock leaps meanwhile.
     net.run("modprobe -a gcm ctr ghash_generic seqiv drbg esp4")
@@ -66,13 +75,15 @@ def measure_ipsec(gateway, rival):
     build_tunnel(gateway)
     follow("IPsec", rival, EF)
     offered = Counter(gateway.offer({EF: 4, BE: 10}, SECONDS))
+    use = link_use()
     got = Counter(d.flow for d in gateway.received())
-    sent = next(q for q in net.qdiscs("eth0") if q.get("root"))["packets"]
+    sent = root()["packets"]
     with gateway.receiver:
         errors = Path("/proc/thread-self/net/xfrm_stat").read_text()
     too_old = int(re.search(r"XfrmInStateSeqError\s+(\d+)", errors)[1])
     equal(got.total() + too_old, sent)
-    return {"sent over the link": sent, "lost to the window": too_old,
+    return {"link in use": use, "sent over it": sent,
+            "lost to the window": too_old,
             "EF lost": 1 - got[EF] / offered[EF],
             "best effort lost": 1 - got[BE] / offered[BE]}
 
@@ -80,13 +91,14 @@ def measure_ipsec(gateway, rival):
 def test_ipsec_loses_nothing_to_the_window_and_protects_ef():
     pfifo, skbprio, ours = compare(measure_ipsec, "pfifo", "skbprio")
     assert pfifo["EF lost"] > 0.15
-    assert skbprio["lost to the window"] > 0.25 * skbprio["sent over the link"]
+    assert skbprio["lost to the window"] > 0.25 * skbprio["sent over it"]
     equal(ours["lost to the window"], 0)
     equal(ours["EF lost"], 0)
-    assert ours["sent over the link"] > 0.95 * pfifo["sent over the link"]
+    assert ours["link in use"] > 0.95 * pfifo["link in use"] > 0.9
 
 
 def test_video_has_more_decodable_frames():
+    assert Path(CLIP).exists(), f"run `make {CLIP}` first"
     originals = h264.pictures_in(CLIP)
     equal(len(originals), 300)
 
@@ -117,12 +129,13 @@ def test_video_has_more_decodable_frames():
 def measure_contract(gateway, rival):
     follow("Assured forwarding", rival, AF11)
     offered = gateway.offer({AF11: 9, BE: 5}, SECONDS).count(AF11)
+    use = link_use()
     got = gateway.received()
     policer = net.run("tc -s filter show dev eth1 ingress")
     excess = int(re.search(r"overlimits (\d+)", policer)[1])
     assert 0.5 < excess / offered < 0.6
     marks = Counter(d.dscp for d in got)
-    return {"packets delivered": len(got),
+    return {"link in use": use, "packets delivered": len(got),
             "lost within the contract": 1 - marks[AF11] / (offered - excess),
             "excess delivered": marks[AF13] / excess,
             "out of order": packets.overtaken(
@@ -136,4 +149,4 @@ def test_a_contract_is_kept_and_the_excess_uses_what_is_spare():
     equal(ours["lost within the contract"], 0)
     equal(ours["out of order"], 0)
     assert 0.4 < ours["excess delivered"] < 0.8
-    assert ours["packets delivered"] > 0.95 * pfifo["packets delivered"]
+    assert ours["link in use"] > 0.95 * pfifo["link in use"] > 0.9
