@@ -99,6 +99,9 @@ def test_from_the_packages():
     with machine.Changes() as changes:
         net.run(f"{dpkg} -i " + " ".join(map(str, debs)))
         check_installed("/usr")
+        # An enabled unit would have a link too.
+        equal([Path(p).name for p in changes.paths()
+               if p.endswith(".service")], ["markflush@.service"])
         net.run(f"{dpkg} -r markflush-dkms markflush-tools")
         check_removed(changes)
     assert "markflush" not in (database / "status").read_text()

@@ -51,11 +51,11 @@ def keys_in(tree):
     return set()
 
 
-@cases(net.KINDS)
-def test_every_statistic_is_explained(kind):
+@cases([(kind, "") for kind in net.KINDS] + [("markflush", "target 5ms")])
+def test_every_statistic_is_explained(kind, words):
     gateway = Gateway()
     key = "key dscp" if kind in net.VALUED else ""
-    net.tc(f"qdisc add dev eth0 root {kind} rate 19mbit {key}")
+    net.tc(f"qdisc add dev eth0 root {kind} rate 19mbit {key} {words}")
     show, trace = examples("statistics")
     paste(trace)
     overload(gateway)
@@ -68,11 +68,20 @@ def test_every_statistic_is_explained(kind):
 
 
 @cases(["markflush limit 0", "markflush beta 2", "markflush value 184=2",
-        "markflush mask 0xff", "harmonic alpha 2", "harmonic maxlen 2"])
+        "markflush mask 0xff", "harmonic alpha 2", "harmonic maxlen 2",
+        "markflush rate 19M", "markflush rate 50%", "markflush target 1s"])
 def test_a_bad_option_is_explained(options):
     net.dummy()
     error = net.refused(f"tc qdisc add dev d0 root {options}")
     manual.explains(error.splitlines()[0])
+
+
+@cases(["rate 19mbit", "value ef=20", "interval 1s"])
+def test_a_warning_is_explained(options):
+    net.dummy()
+    done = net.attempt(f"tc qdisc add dev d0 root markflush {options}")
+    equal(done.returncode, 0)
+    manual.explains(done.stderr)
 
 
 @cases([("root harmonic limit 9", "add dev d1 root harmonic limit 8"),
