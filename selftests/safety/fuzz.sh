@@ -28,8 +28,9 @@ fuzz() {
 	echo "$verdict $((++tests)) - fuzzing the $1"
 }
 
-printf 'TAP version 13\n1..3\n'
+printf 'TAP version 13\n1..4\n'
 fuzz policies -runs=30000 -max_len=768 "$@"
 fuzz words -runs=200000 -max_len=128 "$@"
 fuzz dumps -runs=50000 -max_len=700 "$@"
+fuzz frames -runs=200000 -max_len=160 "$@"
 exit $status

@@ -60,7 +60,9 @@ static void dropped(void *user, struct mf_packet *packet, enum mf_cause cause)
 	struct run *r = user;
 
 	assert(cause < MF_CAUSES);
-	assert(cause != MF_REJECTED || packet == r->arrival);
+	assert((cause != MF_REJECTED && cause != MF_REFUSED) || packet == r->arrival);
+	assert((cause != MF_SIGNALLED && cause != MF_REFUSED) || option(r, TCA_MF_TARGET));
+	assert(cause != MF_SIGNALLED || !packet->ect || !option(r, TCA_MF_ECN));
 	if (packet == r->arrival)
 		r->arrival = NULL;
 	forget(r, packet);
@@ -69,11 +71,14 @@ static void dropped(void *user, struct mf_packet *packet, enum mf_cause cause)
 static void arrive(struct run *r, u32 port)
 {
 	struct packet *p = calloc(1, sizeof(*p));
+	u32 byte = next_byte(r);
 	bool kept;
 
 	assert(p);
 	p->packet.port = port;
-	p->packet.len = 1 + (next_byte(r) << 4);
+	p->packet.len = 1 + (byte << 4);
+	p->packet.ect = byte & 1;
+	p->packet.flow = byte >> 1 & 3;
 	p->packet.value = (u16)next_number(r) ?: 1;
 	p->packet.deadline = r->now + (s64)mf_sim_deadline_of(r->sim, p->packet.value);
 	TAILQ_INSERT_TAIL(&r->held, p, link);
@@ -106,6 +111,7 @@ static void depart(struct run *r, u32 port)
 		return;
 	assert(r->kind != MF_GRQ || r->now <= packet->deadline);
 	assert(!delay || r->now - packet->arrival <= delay);
+	assert(!packet->marked || (packet->ect && option(r, TCA_MF_TARGET)));
 	forget(r, packet);
 }
 
@@ -121,13 +127,25 @@ static void change(struct run *r)
 		req.deadlines.keys = BIT_ULL(key);
 		req.deadlines.ns[key] = next_number(r);
 	} else if (mf_options[attr].kinds & BIT(r->kind)) {
-		req.given = BIT(attr);
+		req.given = BIT_ULL(attr);
 		req.opt[attr] = next_number(r);
 	}
 	/* A limit in the millions would spend the whole run in malloc(). */
 	req.opt[TCA_MF_LIMIT] %= MAX_LIMIT;
 	if (mf_sim_change(r->sim, &req))
 		assert(!memcmp(before.opt, mf_sim_config(r->sim)->opt, sizeof(before.opt)));
+}
+
+/* Single changes seldom find a target and an interval that short runs outlast. */
+static void start(struct run *r)
+{
+	struct mf_request req = { .given = BIT_ULL(TCA_MF_TARGET) | BIT_ULL(TCA_MF_INTERVAL) };
+
+	if (!(mf_options[TCA_MF_TARGET].kinds & BIT(r->kind)) || next_byte(r) % 2)
+		return;
+	req.opt[TCA_MF_TARGET] = 1000;
+	req.opt[TCA_MF_INTERVAL] = 2000;
+	assert(!mf_sim_change(r->sim, &req));
 }
 
 static void check_bounds(const struct run *r, u32 ports)
@@ -174,6 +192,7 @@ int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 	ports = r.kind == MF_HARMONIC ? PORTS : 1;
 	r.sim = mf_sim_new(r.kind, ports, dropped, &r);
 	assert(r.sim);
+	start(&r);
 	while (r.data < r.end)
 		step(&r, ports);
 	mf_sim_reset(r.sim);

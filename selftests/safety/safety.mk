@@ -20,7 +20,7 @@ FUZZ	:= -O1 -g -fsanitize=fuzzer $(SANITIZE)
 fuzzed = $(patsubst %.c,build/fuzz/%.o,$(1))
 FUZZ_PLUGIN := $(call fuzzed,selftests/safety/fake_tc.c $(wildcard tc/*.c) $(LIB))
 
-programs: build/fuzz/policies build/fuzz/words build/fuzz/dumps
+programs: build/fuzz/policies build/fuzz/words build/fuzz/dumps build/fuzz/frames
 
 build/fuzz/%: override CC := clang
 build/fuzz/%: override CFLAGS := $(FUZZ)
@@ -29,6 +29,9 @@ build/fuzz/%.o: %.c
 	$(call compile)
 
 build/fuzz/policies: $(call fuzzed,selftests/safety/fuzz_policies.c lib/sim.c)
+	$(call link)
+
+build/fuzz/frames: $(call fuzzed,selftests/safety/fuzz_frames.c)
 	$(call link)
 
 build/fuzz/words build/fuzz/dumps: build/fuzz/%: build/fuzz/selftests/safety/fuzz_%.o $(FUZZ_PLUGIN)
