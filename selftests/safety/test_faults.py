@@ -7,13 +7,15 @@ import contextlib
 import errno
 import itertools
 import os
+import struct
 from pathlib import Path
 
 import client as nl
 from client import Client, scalar
 from net import KINDS, VALUED
 from tap import cases, equal, note
-from links import Live
+from links import LANE, Live
+from trees import CONTROLLED
 
 
 @contextlib.contextmanager
@@ -81,11 +83,26 @@ def test_init(kind):
 def test_change(kind):
     client = Client(kind)
     options = scalar(nl.RATE, 9, 8) + scalar(nl.LIMIT, 300)
+    if kind in VALUED:
+        options += (scalar(nl.OVERHEAD, 10) + scalar(nl.MPU, 64)
+                    + scalar(nl.FRAMING, 1))
     refusals = each_failure(client, "change", options, lambda: renew(client),
                             least=1 if kind == "markflush" else 2)
     assert refusals
     equal(any("not enough memory" in text for text in refusals),
           kind != "markflush")
+
+
+@cases(itertools.product(("markflush", "pgreedy"), ("add", "change")))
+def test_a_target_and_more_rows(kind, verb):
+    client = Client(kind)
+    values = struct.pack("Q64H", 1, 9, *[0] * 63)
+    options = (scalar(nl.LIMIT, 300) + scalar(nl.TARGET, 10**6, 8)
+               + nl.attribute(nl.VALUES, values))
+    prepare = {"add": lambda: client.request("del").dump,
+               "change": lambda: renew(client)}[verb]
+    refusals = each_failure(client, verb, options, prepare, least=3)
+    assert sum("not enough memory" in text for text in refusals) >= 2
 
 
 @cases(VALUED)
@@ -94,22 +111,39 @@ def test_first_filter(kind):
     assert each_failure(client, "filter", b"", lambda: renew(client))
 
 
-@cases(VALUED)
-def test_splitting_gso(kind):
-    link = Live("htb", f"{kind} limit 8")
-    offered = []
+def offered_at_each_failure(link, send):
+    """The numbers of packets that one `send` came to, as a set."""
+    offered = [0]
     with failing("failslab"), open("/proc/thread-self/fail-nth", "r+b",
                                    buffering=0) as file:
         for nth in itertools.count(1):
             file.write(b"%d" % nth)
             with contextlib.suppress(OSError):
-                link.sender.send_gso(1, 3)
+                send()
             reached = os.pread(file.fileno(), 1, 0) == b"0"
             file.write(b"0")
-            offered.append(sum(row["offered"]
-                               for row in link.tree.stats()["values"]))
+            stats = link.tree.stats()
+            offered.append(sum(row["offered"] for row in stats["values"])
+                           + stats.get("control", {}).get("offered", 0))
             if not reached:
-                break
+                return {b - a for a, b in itertools.pairwise(offered)}
+
+
+@cases((*VALUED, *CONTROLLED, "markflush overhead -4 mpu 64 atm"))
+def test_splitting_gso(kind):
+    link = Live("htb", f"{kind} limit 8")
     # The packet is lost on its way to us, stays whole, or is split in full.
-    equal({b - a for a, b in zip([0] + offered, offered)}, {0, 1, 3})
+    equal(offered_at_each_failure(link, lambda: link.sender.send_gso(1, 3)),
+          {0, 1, 3})
     link.check()
+
+
+@cases(VALUED)
+def test_the_lane_needs_no_memory(kind):
+    link = Live("htb", kind)
+    equal(offered_at_each_failure(
+        link, lambda: link.sender.send_frame(LANE[0], 1)), {0, 1})
+    link.drain()
+    stats = link.tree.stats()
+    equal((stats["values"], stats["drops"]), ([], 0))
+    equal(stats["control"]["sent"], stats["control"]["offered"])

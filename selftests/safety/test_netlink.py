@@ -20,7 +20,7 @@ RANGES = {
     nl.LIMIT: (KINDS, 4, 1, 1 << 20, None),
     nl.MEMLIMIT: (KINDS, 8, 1, 1 << 40, None),
     nl.RATE: (KINDS, 8, *RATES, 0),
-    nl.OVERHEAD: (VALUED, 4, 0, 1024, None),
+    nl.OVERHEAD: (VALUED, 4, -64, 1024, None),
     nl.KEY: (VALUED, 4, 0, 2, None),
     nl.MASK: (VALUED, 4, 1, ONE - 1, None),
     nl.SPLIT_GSO: (VALUED, 4, 0, 1, None),
@@ -38,11 +38,21 @@ RANGES = {
     nl.POLICY: (["harmonic"], 4, 0, 2, None),
     nl.DT_ALPHA: (["harmonic"], 8, 1, 65535 * ONE, None),
     nl.MAXLEN: (["harmonic"], 4, 1, 1 << 20, None),
+    # An interval is above the target, so the longest target is one less.
+    nl.TARGET: (IN_ORDER, 8, TIMES[0], TIMES[1] - 1, 0),
+    nl.INTERVAL: (IN_ORDER, 8, *TIMES, None),
+    nl.FLOOR: (IN_ORDER, 8, 0, 50 * ONE, None),
+    nl.ECN: (IN_ORDER, 4, 0, 1, None),
+    nl.MPU: (VALUED, 4, 0, 1024, None),
+    nl.FRAMING: (VALUED, 4, 0, 2, None),
 }
 TABLES = {nl.AUTO: (KINDS, 4), nl.VALUES: (VALUED, 136),
           nl.DEADLINES: (["grq"], 520), nl.TABLE: (VALUED, 136)}
 NEEDS = {nl.MASK: scalar(nl.KEY, 2), nl.DT_ALPHA: scalar(nl.POLICY, 1),
          nl.MAXLEN: scalar(nl.POLICY, 2)}
+# Either of these two must leave room for the other.
+BESIDE = NEEDS | {nl.TARGET: scalar(nl.INTERVAL, TIMES[1], 8),
+                  nl.INTERVAL: scalar(nl.TARGET, 0, 8)}
 
 everywhere = cases(list(itertools.product(KINDS, ("add", "change"))))
 
@@ -92,7 +102,7 @@ def test_short_long_and_repeated_attributes(kind, verb):
 @everywhere
 def test_unknown_attributes(kind, verb):
     target = Target(kind, verb)
-    for number in {*range(34), 64, 255, 0x3fff} - {*sizes(kind), nl.PAD}:
+    for number in {*range(36), 63, 64, 255, 0x3fff} - {*sizes(kind), nl.PAD}:
         size = (RANGES | TABLES).get(number, (None, 4))[1]
         target.refuses(scalar(number, 1, size), "no such attribute")
 
@@ -114,10 +124,12 @@ def test_each_option_at_its_edges(kind, verb):
             continue
         for value in sorted({0, 1, low - 1, low, high, high + 1, ONE // 2,
                              ONE - 1, 2**63, 2**64 - 1}):
-            if not 0 <= value < 256**size:
+            if not (value < 256**size and (value >= 0 or low < 0)):
                 continue
-            option = scalar(number, value, size)
-            options = option + NEEDS.get(number, b"")
+            option = scalar(number, value % 256**size, size)
+            options = option + BESIDE.get(number, b"")
+            if low < 0:
+                value = int.from_bytes(option[4:], "little", signed=True)
             if not low <= value <= high and value != off:
                 target.refuses(options, "must be")
             elif number == nl.POOL and verb == "change" and value:
@@ -132,8 +144,13 @@ def test_options_that_make_no_sense(kind, verb):
     target = Target(kind, verb)
     for number in NEEDS.keys() & sizes(kind).keys():
         target.refuses(scalar(number, 1, sizes(kind)[number]), "needs")
-    for bit in (0, nl.RATE, nl.AUTO, 31):
+    for bit in (0, nl.RATE, nl.AUTO, nl.TARGET, 31):
         target.refuses(scalar(nl.AUTO, 1 << bit), "cannot be automatic")
+    if kind in IN_ORDER:
+        for options in (scalar(nl.TARGET, 10**8, 8),
+                        scalar(nl.TARGET, 5000, 8)
+                        + scalar(nl.INTERVAL, 5000, 8)):
+            target.refuses(options, "above target")
     if kind == "grq":
         for ns in (999, 10**12 + 1, 2**64 - 1):
             table = struct.pack("65Q", 1 << 63, *[0] * 63, ns)
@@ -153,7 +170,12 @@ def test_nothing_means_the_defaults(kind):
 @cases(KINDS)
 def test_a_dump_can_be_sent_back(kind):
     client = Client(kind)
-    dump = client.must("add", scalar(nl.LIMIT, 9) + scalar(nl.RATE, 99, 8))
+    options = scalar(nl.LIMIT, 9) + scalar(nl.RATE, 99, 8)
+    if kind in VALUED:
+        options += scalar(nl.OVERHEAD, ONE - 4) + scalar(nl.FRAMING, 1)
+    if kind in IN_ORDER:
+        options += scalar(nl.TARGET, 10**6, 8) + scalar(nl.ECN, 0)
+    dump = client.must("add", options)
     equal(client.must("change", dump), dump)
     client.must("del")
     equal(client.must("add", dump), dump)

@@ -5,8 +5,8 @@ import subprocess
 from pathlib import Path
 
 import net
-from net import KINDS
 from tap import cases, equal, note
+from trees import KINDS, TARGET
 
 CGROUPS = Path("/sys/fs/cgroup")
 NOBODY = 65534
@@ -85,6 +85,19 @@ def test_a_large_limit_is_charged_and_refunded(leaf, least):
     # KASAN holds freed memory back, and its charge with it.
     if os.environ["MF_GUEST"] != "debug":
         net.wait_for(lambda: user.charged() < before + grown / 2, "the refund")
+
+
+def test_the_controller_is_charged_too():
+    user, count = User(), 400
+    user.run(f"ip link add d1 numtxqueues {count} type dummy")
+    places = [f"dev d1 parent 1:{number + 1:x}" for number in range(count)]
+    equal(user.tc("qdisc add dev d1 root handle 1: mq",
+                  *(f"qdisc add {place} markflush" for place in places)), "")
+    before = user.charged()
+    equal(user.tc(*(f"qdisc change {place} markflush {TARGET}"
+                    for place in places)), "")
+    # Its two tables of flows alone take 2 KiB.
+    assert user.charged() - before > count * 2 * KIB
 
 
 @cases(("pgreedy limit 65535", "grq limit 1048576", "harmonic limit 1048576"))
