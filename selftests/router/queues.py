@@ -2,7 +2,7 @@
 """Lines of tc that make the router's r1 the bottleneck: ours, and rivals."""
 from typing import Callable
 
-from scenarios import EXPENSIVE, Scenario
+from scenarios import EXPENSIVE, Scenario, Udp
 
 Queue = Callable[[Scenario], list[str]]
 
@@ -22,7 +22,11 @@ def ours_under_htb(s: Scenario) -> list[str]:
 
 
 def cake(s: Scenario) -> list[str]:
-    return [f"{ROOT} cake bandwidth {s.mbit}mbit diffserv4"]
+    """Sharing among hosts has nothing to do here, and under a spray it makes
+    cake too slow for the guest."""
+    spray = any(isinstance(flow, Udp) and flow.spray for flow in s.flows)
+    return [f"{ROOT} cake bandwidth {s.mbit}mbit diffserv4"
+            + (" flows" if spray else "")]
 
 
 def under_tbf(leaf: str) -> Queue:

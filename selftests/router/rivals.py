@@ -52,8 +52,9 @@ def plot(outcomes: Outcomes) -> str:
 
 
 def play(name: str, scenario: Scenario, queue: queues.Queue) -> rig.Outcome:
-    print(f"== {name}", file=sys.stderr)
-    return rig.play(scenario, queue)
+    outcome = rig.play(scenario, queue)
+    print(f"== {name}:", " | ".join(outcome.cells().values()), file=sys.stderr)
+    return outcome
 
 
 def more_tunnels() -> dict[str, Outcomes]:
@@ -72,19 +73,19 @@ def more_tunnels() -> dict[str, Outcomes]:
 
 
 def main() -> int:
-    results: dict[str, Outcomes] = {}
+    results = more_tunnels()
     for name, (scenario, _) in ROWS.items():
         entrants = {scenario.kind: queues.ours(), **queues.RIVALS}
         results[name] = {label: play(f"{name}: {label}", scenario, queue)
                          for label, queue in entrants.items()}
-    results |= more_tunnels()
+        if name == PLOTTED:
+            pathlib.Path(sys.argv[1]).write_text(plot(results[name]))
 
     rows = [{"scenario": name, "qdisc": label, **outcome.cells()}
             for name, outcomes in results.items()
             for label, outcome in outcomes.items()]
     report.table("On a router; the wait is the median / the 99th percentile:",
                  list(rows[0]), (list(row.values()) for row in rows))
-    pathlib.Path(sys.argv[1]).write_text(plot(results[PLOTTED]))
 
     misses = [f"{name}: {miss}" for name, (scenario, bounds) in ROWS.items()
               for miss in results[name][scenario.kind].misses(bounds)]
