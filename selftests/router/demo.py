@@ -62,7 +62,9 @@ def tunnel() -> tuple[str, bool]:
     ours = outcomes["markflush"]
     kept = not ours.lost_to_window and (ours.video_loss or 0) < 0.01
     return table("Marked video, a call and TCP downloads in one IPsec tunnel,"
-                 f" on a {scenario.mbit} Mbit/s link:", rows), kept
+                 f" on a {scenario.mbit} Mbit/s link,\nfrom second"
+                 f" {scenario.settle} to {scenario.settle + scenario.seconds}"
+                 " (later, cake loses less):", rows), kept
 
 
 def main() -> None:
