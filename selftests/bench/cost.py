@@ -150,12 +150,14 @@ def part_lines() -> None:
         return [cost(kind, 256, load, options, parent, ipv6)
                 - cost("pfifo", 256, load, "", base, ipv6) for load in loads]
 
+    # The driver sends a packet in under a microsecond. With times to match,
+    # the controllers and grq's deadline act.
+    brisk = "target 10us interval 200us"
     peers = {"skbprio": above("skbprio"), "fq_codel": above("fq_codel"),
              "skbprio, leaf": above("skbprio", TBF, base=TBF),
-             "tbf + fq_codel": above("fq_codel", TBF)}
+             "tbf + fq_codel": above("fq_codel", TBF),
+             f"tbf + fq_codel {brisk}": above(f"fq_codel {brisk}", TBF)}
     dscp = "markflush key dscp"
-    # The driver sends a packet in under a microsecond, so the last two lines
-    # have times to match: with them, the controller and the deadline act.
     rows = [
         ("markflush", above("markflush"), "skbprio", 2.2),
         (dscp, above(dscp), "skbprio", 2.5),
@@ -164,9 +166,10 @@ def part_lines() -> None:
         (f"{dscp}, leaf, IPv6", above(dscp, TBF, True, TBF), "skbprio, leaf",
          2.5),
         *((f"{dscp} rate R {words}", above(f"{dscp} {RATE} {words}"),
-           "tbf + fq_codel", most)
-          for words, most in (("delay 1s", 1.1), ("target 5ms", 1.25),
-                              ("target 10us interval 200us", 1.25))),
+           f"tbf + fq_codel{times}", most)
+          for words, times, most in (("delay 1s", "", 1.1),
+                                     ("target 5ms", "", 1.25),
+                                     (brisk, f" {brisk}", 1.25))),
         ("grq deadline 410us", above("grq deadline 410us"), "fq_codel", 3)]
 
     report.table(f"At limit 256, in {UNIT} above pfifo:",

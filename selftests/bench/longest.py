@@ -85,8 +85,7 @@ def main() -> int:
     report.table(f"The longest calls at limit {LIMIT}:",
                  ["call", "qdisc", "ms"],
                  ([call, kind, f"{ms:.2f}"] for call, kind, ms in found))
-    report.target("the longest enqueue, dequeue or batch, in ms",
-                  max(ms for call, _, ms in found if call != "reset"), 1)
+    report.target("the longest call, in ms", max(ms for *_, ms in found), 1)
     return report.status()
 
 

@@ -1,0 +1,51 @@
+# SPDX-License-Identifier: GPL-2.0
+"""On a system that they cannot set up, the scripts say what is missing."""
+import os
+import pathlib
+import subprocess
+import tempfile
+
+from manual import TOP
+from tap import cases, equal
+
+SYSTEMS = {"Ubuntu": "ID=ubuntu\nID_LIKE=debian\n", "Fedora": "ID=fedora\n"}
+
+
+def bare(system, *command, **variables):
+    """Run a script where the package managers know of no package."""
+    with tempfile.TemporaryDirectory() as work:
+        pathlib.Path(work, "os-release").write_text(SYSTEMS[system])
+        for name in "dpkg-query", "rpm", "apt-get":
+            pathlib.Path(work, name).symlink_to("/bin/false")
+        inherited = {name: value for name, value in os.environ.items()
+                     if name not in ("KDIR", "KIMAGE", "KMODULES")}
+        return subprocess.run(
+            ["unshare", "--map-root-user", "--mount", "sh", "-c",
+             'mount --bind "$0" /etc/os-release && exec "$@"',
+             f"{work}/os-release", *command],
+            env={**inherited, "PATH": f"{work}:{os.environ['PATH']}",
+                 "MF_CACHE": work, **variables},
+            cwd=TOP, capture_output=True, text=True)
+
+
+@cases([("Ubuntu", "apt install", "libmnl-dev", "qemu-system-x86 "),
+        ("Fedora", "dnf install", "libmnl-devel", "iproute-tc")])
+def test_packages_are_named_in_the_systems_words(system, *words):
+    done = bare(system, "scripts/setup.sh", "build", "guest")
+    equal(done.returncode, 1)
+    assert all(word in done.stderr for word in words), done.stderr
+
+
+def test_the_hosts_own_kernel_is_the_default():
+    done = bare("Ubuntu", "bash", "-c", ". scripts/lib.sh; default_kernel")
+    equal(done.stdout, "local\n")
+
+
+def test_missing_headers_are_named():
+    done = bare("Ubuntu", "selftests/vm/kernel.sh", "local", KDIR="/nowhere")
+    assert done.returncode and "no kernel headers in /nowhere" in done.stderr
+
+
+def test_debians_kernels_are_refused_elsewhere():
+    done = bare("Fedora", "selftests/vm/kernel.sh", "6.1")
+    assert done.returncode and "KERNEL=local" in done.stderr, done.stderr
