@@ -23,7 +23,12 @@
  */
 #define MF_SAMPLE_EVERY	251
 
-/* Whether an option has every packet timed, as grq always has. */
+static __always_inline bool mf_has_deadlines(void)
+{
+	return MF_KIND == MF_GRQ;
+}
+
+/* Whether an option has every packet timed, as deadlines do. */
 static __always_inline bool mf_is_timed(const struct mf_host *h)
 {
 	return h->control || mf_opt(qdisc_priv(h->sch), TCA_MF_DELAY);
@@ -157,11 +162,11 @@ static noinline int mf_enqueue_long(struct sk_buff *skb, struct Qdisc *sch,
 	}
 	row = mf_row_for(q, worth.key, &worth.value);
 
-	if (mf_is_timed(&h) || mf_sample_due(sch) || MF_KIND == MF_GRQ)
+	if (mf_is_timed(&h) || mf_sample_due(sch) || mf_has_deadlines())
 		h.now = ktime_get_ns();
-	deadline = MF_KIND == MF_GRQ ? mf_deadline(&h, skb, worth.key) : 0;
+	deadline = mf_has_deadlines() ? mf_deadline(&h, skb, worth.key) : 0;
 	/* Behind a stalled link, stale packets must not keep fresh ones out. */
-	if (MF_KIND != MF_GRQ && mf_opt(q, TCA_MF_DELAY))
+	if (!mf_has_deadlines() && mf_opt(q, TCA_MF_DELAY))
 		mf_policy_expire(MF_KIND, &q->policy, &h, (s64)h.now, 0);
 	/* A hash from before encryption is kept, and the pieces inherit it. */
 	if (h.control)
@@ -211,7 +216,7 @@ static int mf_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **t
 	if (unlikely(q->memory + skb->truesize > q->memlimit))
 		return mf_enqueue_long(skb, sch, to_free);
 
-	if (MF_KIND == MF_GRQ) {
+	if (mf_has_deadlines()) {
 		h.now = ktime_get_ns();
 		deadline = mf_deadline(&h, skb, key);
 	}
@@ -230,7 +235,7 @@ static __always_inline struct sk_buff *mf_pick(struct mf_host *h)
 	bool late = false, must_send = false;
 	struct sk_buff *skb;
 
-	if (MF_KIND == MF_GRQ || mf_opt(q, TCA_MF_DELAY)) {
+	if (mf_has_deadlines() || mf_opt(q, TCA_MF_DELAY)) {
 		/* A parent that counts a backlog must get a packet, even a late one. */
 		must_send = mf_has_parent(h->sch) && !in_lane;
 		late = mf_policy_expire(MF_KIND, &q->policy, h, (s64)h->now, must_send);
@@ -305,7 +310,7 @@ static noinline struct sk_buff *mf_dequeue_long(struct Qdisc *sch, u64 now)
 
 	if (!q->policy.fill.len && !mf_lane_len(&q->lane))
 		return NULL;
-	if (shaped || MF_KIND == MF_GRQ || mf_is_timed(&h))
+	if (shaped || mf_has_deadlines() || mf_is_timed(&h))
 		h.now = now ?: ktime_get_ns();
 	if (shaped && !mf_shaper_ready(&q->shaper, h.now))
 		return NULL;
@@ -352,7 +357,7 @@ static struct sk_buff *mf_dequeue(struct Qdisc *sch)
 		return NULL;
 	if (unlikely(!mf_policy_is_calm(MF_KIND, &q->policy)))
 		return mf_dequeue_flushing(sch);
-	if (MF_KIND == MF_GRQ && unlikely(mf_grq_head_is_late(&q->policy.grq, (s64)mf_now(&h))))
+	if (mf_has_deadlines() && mf_grq_head_is_late(&q->policy.grq, (s64)mf_now(&h)))
 		return mf_dequeue_long(sch, h.now);
 
 	skb = mf_skb(mf_policy_send_head(MF_KIND, &q->policy, &h));

@@ -13,7 +13,7 @@
 #define MF_MAX_SEGMENTS	512
 
 /* The core's own bound on what a size table may give. */
-#define MF_MAX_STAB_LEN	(1 << 20)
+#define MF_MAX_STAB_LEN	SZ_1M
 
 /* What the root's size table makes of @len. The core's function for this is not
  * exported, and takes only whole packets.

@@ -188,7 +188,8 @@ static inline struct mf_frame mf_frame_read(u32 type, const u8 *data, u32 at, u3
 		break;
 	case ETH_P_PPP_DISC:
 		/* Any host can flood the broadcast with which discovery starts. */
-		frame.lane = at + 1 < len && data[at + 1] == PADI ? MF_LANE_DISCOVERY : MF_LANE_LINK;
+		frame.lane = at + 1 < len && data[at + 1] == PADI ? MF_LANE_DISCOVERY :
+								    MF_LANE_LINK;
 		break;
 	case ETH_P_SLOW:	/* LACP, its markers, and link OAM */
 	case ETH_P_PAE:		/* 802.1X, and MACsec's key agreement */

@@ -236,7 +236,8 @@ static __always_inline struct mf_slot *mf_plan_cut_in(struct mf_plan *plan, stru
 
 /* Put @packet, in the free @slot, behind every one that is worth as much or more. */
 static __always_inline void mf_plan_insert(struct mf_plan *plan, struct mf_slot *slot,
-					   struct mf_node *packet, u32 value, s64 deadline, s64 cost)
+					   struct mf_node *packet, u32 value, s64 deadline,
+					   s64 cost)
 {
 	struct mf_slot *up = mf_plan_goes_last(plan, value) ?
 			     mf_plan_append(plan, slot, deadline, cost) :
