@@ -4,30 +4,30 @@ import collections
 import time
 
 import net
-from stage import DEV, ROOT, driven, traced
+from stage import ROOT, Stalled, driven, traced
 from tap import cases, equal
 
-OVER = "OVERLIMIT"
+REASONS = {"rejected": "OVERLIMIT", "pushed_out": "OVERLIMIT",
+           "pool_full": "OVERLIMIT", "flushed": "CONGESTED",
+           "expired": "CONGESTED"}
 
 
-@cases([("markflush limit 4 r 1", {"rejected": OVER, "pushed_out": OVER,
-                                   "flushed": "CONGESTED"}),
-        ("markflush delay 300ms", {"expired": "CONGESTED"}),
-        ("pgreedy limit 4", {"rejected": OVER, "flushed": "CONGESTED"}),
-        ("grq deadline 300ms", {"expired": "CONGESTED"}),
-        ("harmonic limit 4", {"pool_full": OVER})])
-def test_at_enqueue_and_at_dequeue(qdisc, reasons):
-    driver = driven(qdisc)
+@cases([("markflush limit 4 r 1", ["pushed_out", "flushed"]),
+        ("markflush limit 1", ["pushed_out", "rejected"]),
+        ("markflush delay 300ms", ["expired"]),
+        ("pgreedy limit 3", ["rejected", "flushed"]),
+        ("grq deadline 300ms", ["expired"]),
+        ("harmonic limit 4", ["pool_full"])])
+def test_at_enqueue_and_at_dequeue(qdisc, causes):
+    queue = Stalled(qdisc)
     with traced("qdisc/qdisc_drop") as drops:
-        for burst in [1, 1, 1, 1, 4, 4], [4] * 6:
-            for number, value in enumerate(burst, 1):
-                driver.enqueue(number, value)
-            time.sleep(0.4)
-            driver.drain()
-    stats, wanted = net.qdisc(DEV), collections.Counter()
-    for cause, reason in reasons.items():
+        queue.offer([1, 1, 1, 1, 4, 4])
+        time.sleep(0.4)
+        queue.release()
+    stats, wanted = queue.stats(), collections.Counter()
+    for cause in causes:
         assert stats[cause], cause
-        wanted[reason] += stats[cause]
+        wanted[REASONS[cause]] += stats[cause]
     equal(collections.Counter(drop["reason"] for drop in drops), wanted)
     equal(len(drops), stats["drops"])
 
@@ -38,4 +38,4 @@ def test_in_a_change(kind):
     driver.fill(5, 1)
     with traced("qdisc/qdisc_drop") as drops:
         net.tc(f"qdisc change {ROOT} {kind} limit 2")
-    equal([drop["reason"] for drop in drops], [OVER] * 3)
+    equal([drop["reason"] for drop in drops], ["OVERLIMIT"] * 3)
