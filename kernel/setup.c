@@ -42,25 +42,30 @@ static bool mf_grow_blocks(struct mf_growth *g, u32 blocks)
 	return true;
 }
 
-static int mf_grow(struct mf_growth *g, const struct mf_queue *q, const struct mf_config *cfg,
-		   struct netlink_ext_ack *extack)
+/* Returns NULL, or what there is no memory for. */
+static const char *mf_try_to_grow(struct mf_growth *g, const struct mf_queue *q,
+				  const struct mf_config *cfg)
 {
 	u32 blocks = mf_policy_blocks_lacking(q->kind, &q->policy, cfg->opt[TCA_MF_LIMIT]);
 
 	if (mf_rows_lacking(&q->counts, q->kind, cfg)) {
 		g->rows = kcalloc(MF_ROWS_MANY, sizeof(*g->rows), GFP_KERNEL_ACCOUNT);
 		if (!g->rows)
-			goto fail;
+			return "there is not enough memory for the counters";
 	}
 	if (cfg->opt[TCA_MF_TARGET] && !q->target) {
 		g->target = kzalloc(sizeof(*g->target), GFP_KERNEL_ACCOUNT);
 		if (!g->target)
-			goto fail;
+			return "there is not enough memory for a target";
 	}
-	if (mf_grow_blocks(g, blocks))
+	return mf_grow_blocks(g, blocks) ? NULL : "there is not enough memory for this limit";
+}
+
+static int mf_grow(struct mf_growth *g, const struct mf_queue *q, const struct mf_config *cfg,
+		   struct netlink_ext_ack *extack)
+{
+	if (!mf_options_refuse(extack, mf_try_to_grow(g, q, cfg)))
 		return 0;
-	NL_SET_ERR_MSG(extack, "there is not enough memory for this limit");
-fail:
 	mf_free_blocks(g->first);
 	kfree(g->target);
 	kfree(g->rows);
