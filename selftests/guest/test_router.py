@@ -16,9 +16,10 @@ PROTECTED = (8, 16)
 
 
 class Bottleneck(net.Router):
-    def __init__(self):
+    def __init__(self, mbit=10):
         super().__init__()
-        net.tc("qdisc add dev r1 root markflush rate 10mbit key dscp")
+        self.mbit = mbit
+        net.tc(f"qdisc add dev r1 root markflush rate {mbit}mbit key dscp")
         self.arrivals = packets.Capture("r0", outgoing=False)
         self.departures = packets.Capture("r1")
 
@@ -29,7 +30,7 @@ class Bottleneck(net.Router):
         rate = traffic.mbit([s for s in seen if start < s.ns < end])
         sent, offered = column(stats, "sent"), column(stats, "offered")
         note(f"{rate:.4f} Mbit/s; by value, sent {sent} of {offered}")
-        traffic.near(rate, 10)
+        traffic.near(rate, self.mbit)
         check_books(stats)
         assert stats["drops"] > 20
         for value in PROTECTED:
@@ -67,13 +68,16 @@ def connect(router, dscp):
     return ends
 
 
-def test_tcp_with_offloads_on():
-    router = Bottleneck()
-    # Bytes a tick: 1.6 Mbit/s for a marked flow, all it can for another.
+# The virtual clock gives a guest 10^9 instructions a second. The debug kernel
+# spends them all on 7.6 Mbit/s of TCP, and its queue then never fills.
+@cases([10, 2])
+def test_tcp_with_offloads_on(mbit):
+    router = Bottleneck(mbit)
+    # Bytes a tick: 16% of the link for a marked flow, all it can for another.
     flows = [(*connect(router, dscp), size) for dscp, size in
              [(EF, 8000), (AF41, 8000)] + [(BE, 16384)] * 24]
     start = time.time_ns()
-    for _ in traffic.on_time(0.04 * tick for tick in range(60)):
+    for _ in traffic.on_time(0.4 / mbit * tick for tick in range(60)):
         for client, server, size in flows:
             with contextlib.suppress(BlockingIOError):
                 client.send(bytes(size))
