@@ -2,6 +2,7 @@
 """What tc takes and what it shows: defaults, help, change, typing back."""
 import net
 import packets
+import traffic
 from driver import Driver
 from stage import DEV, ROOT, Stage, Stalled, check_books, column, shown
 from tap import cases, equal
@@ -184,9 +185,10 @@ def test_text_and_json_show_who_pays_and_how(kind, tier, least, most):
     queue = Stage(f"{kind} rate 1mbit key dscp target 5ms")
     counters = ("signalled", "refused", "marked")
 
+    # In one go, as a slow guest's queue drains while tc starts.
     def flooded():
-        for ect in (0, 2) * 20:
-            queue.send(packets.udp(size=1000, tos=ect))
+        for number in traffic.on_time(traffic.ticks(2, 1.5)):
+            queue.send(packets.udp(size=1000, tos=number % 2 * 2))
         stats = queue.stats()
         return all(stats[name] for name in counters) and stats["target"]
     target = net.wait_for(flooded, "each kind of signal")
