@@ -107,7 +107,8 @@ class Link:
         before = self.tree.stats()["packets"]
         self.send(1, 64)
         self.drain()
-        assert self.tree.stats()["packets"] > before, "it no longer sends"
+        stats = self.tree.stats()
+        assert stats["packets"] > before, f"it no longer sends: {stats}"
 
 
 class Live(Link):

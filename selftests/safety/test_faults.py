@@ -56,14 +56,19 @@ def sweep(client, verb, options, prepare):
     return refusals
 
 
-def each_failure(client, verb, options, prepare, least=1):
-    """The kernel's checkers allocate too, and not the same way each time, so
-    one sweep can step over an allocation of ours."""
-    for _ in range(5):
+def each_failure(client, verb, options, prepare, least=1, wanted=()):
+    """Sweep until one sweep has so many refusals, and each of the wanted
+    messages has been seen. The kernel's checkers allocate too, and not the
+    same way each time, so a sweep can step over an allocation of ours."""
+    most, seen = 0, set()
+    for _ in range(20):
         refusals = sweep(client, verb, options, prepare)
-        if len(refusals) >= least:
-            break
-    return refusals
+        most = max(most, len(refusals))
+        seen.update(refusals)
+        if most >= least and all(any(f"not enough memory for {what}" in text
+                                     for text in seen) for what in wanted):
+            return seen
+    raise AssertionError(f"{most} refusals at most, which said {seen}")
 
 
 def renew(client):
@@ -74,9 +79,8 @@ def renew(client):
 @cases(KINDS)
 def test_init(kind):
     client = Client(kind)
-    refusals = each_failure(client, "add", scalar(nl.LIMIT, 300),
-                            lambda: client.request("del").dump, least=2)
-    assert len(refusals) >= 2
+    assert each_failure(client, "add", scalar(nl.LIMIT, 300),
+                        lambda: client.request("del").dump, least=2)
 
 
 @cases(KINDS)
@@ -86,11 +90,10 @@ def test_change(kind):
     if kind in VALUED:
         options += (scalar(nl.OVERHEAD, 10) + scalar(nl.MPU, 64)
                     + scalar(nl.FRAMING, 1))
-    refusals = each_failure(client, "change", options, lambda: renew(client),
-                            least=1 if kind == "markflush" else 2)
-    assert refusals
-    equal(any("not enough memory" in text for text in refusals),
-          kind != "markflush")
+    sized = kind != "markflush"
+    said = each_failure(client, "change", options, lambda: renew(client),
+                        least=1 + sized, wanted=["this limit"] * sized)
+    equal(any("not enough memory" in text for text in said), sized)
 
 
 @cases(itertools.product(("markflush", "pgreedy"), ("add", "change")))
@@ -101,8 +104,9 @@ def test_a_target_and_more_rows(kind, verb):
                + nl.attribute(nl.VALUES, values))
     prepare = {"add": lambda: client.request("del").dump,
                "change": lambda: renew(client)}[verb]
-    refusals = each_failure(client, verb, options, prepare, least=3)
-    assert sum("not enough memory" in text for text in refusals) >= 2
+    second = "the counters" if kind == "markflush" else "this limit"
+    assert each_failure(client, verb, options, prepare, least=3,
+                        wanted=["a target", second])
 
 
 @cases(VALUED)

@@ -33,8 +33,9 @@ _QUEUES = f"num_tc 2 map{_FIRST} queues 1@0 1@1"
 PARENTS = {
     "mq": ("mq", None),
     "mqprio": (f"mqprio {_QUEUES} hw 0", None),
+    # The gate is shut for too short a time to make a lone packet expire.
     "taprio": (f"taprio {_QUEUES} clockid CLOCK_TAI base-time 0"
-               " sched-entry S 1 90000000 sched-entry S 2 10000000", None),
+               " sched-entry S 1 98000000 sched-entry S 2 2000000", None),
     "tbf": (f"tbf rate {PACE} burst 1600 limit 1m", None),
     "htb": ("htb", f"htb rate {PACE} burst 1600 cburst 1600 quantum 1514"),
     "hfsc": ("hfsc", f"hfsc ls rate {PACE} ul rate {PACE}"),
