@@ -34,19 +34,13 @@ static __always_inline bool mf_is_timed(const struct mf_host *h)
 	return h->control || mf_opt(qdisc_priv(h->sch), TCA_MF_DELAY);
 }
 
-/* The short way does not watch the backlog, so it is opened only for as many
- * arrivals as cannot make that too large.
- */
-static __always_inline bool mf_sample_due(struct Qdisc *sch)
+/* The short way counts down too, and leaves the last arrival to the long way. */
+static __always_inline bool mf_sample_due(struct mf_queue *q)
 {
-	struct mf_queue *q = qdisc_priv(sch);
+	bool due = q->untimed <= 1;
 
-	if (q->untimed > 1) {
-		q->untimed--;
-		return false;
-	}
-	q->untimed = sch->qstats.backlog < SZ_1G ? MF_SAMPLE_EVERY : 1;
-	return true;
+	q->untimed = due ? MF_SAMPLE_EVERY : q->untimed - 1;
+	return due;
 }
 
 /* Through the controller and the policy. Returns whether @skb is still queued. */
@@ -162,7 +156,7 @@ static noinline int mf_enqueue_long(struct sk_buff *skb, struct Qdisc *sch,
 	}
 	row = mf_row_for(q, worth.key, &worth.value);
 
-	if (mf_is_timed(&h) || mf_sample_due(sch) || mf_has_deadlines())
+	if (mf_is_timed(&h) || mf_sample_due(q) || mf_has_deadlines())
 		h.now = ktime_get_ns();
 	deadline = mf_has_deadlines() ? mf_deadline(&h, skb, worth.key) : 0;
 	/* Behind a stalled link, stale packets must not keep fresh ones out. */
@@ -213,7 +207,8 @@ static int mf_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **t
 			return mf_enqueue_long(skb, sch, to_free);
 		value = mf_value_of(&q->books->cfg, key);
 	}
-	if (unlikely(q->memory + skb->truesize > q->memlimit))
+	if (unlikely(mf_backlog_too_large(sch->qstats.backlog) ||
+		     q->memory + skb->truesize > q->memlimit))
 		return mf_enqueue_long(skb, sch, to_free);
 
 	if (mf_has_deadlines()) {

@@ -216,7 +216,6 @@ static __always_inline bool mf_mark_is_expensive(const struct mf_mark *q, u32 va
 
 static __always_inline void mf_mark_append(struct mf_mark *q, struct mf_node *node, bool expensive)
 {
-	q->fill.len++;
 	if (expensive) {
 		*mf_host_tag(node) = q->cheap_in;
 		node->prev = q->expensive.prev;
@@ -244,8 +243,12 @@ static __always_inline bool mf_mark_admit(struct mf_mark *q, struct mf_host *h,
 	}
 
 	mf_mark_append(q, node, expensive);
-	if (full)
-		mf_host_drop(h, mf_mark_pop_cheap(q), MF_PUSHED_OUT);
+	if (full) {
+		q->cheap_out++;
+		mf_host_drop(h, mf_fifo_pop(&q->cheap), MF_PUSHED_OUT);
+	} else {
+		q->fill.len++;
+	}
 	return true;
 }
 

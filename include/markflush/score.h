@@ -16,6 +16,9 @@
 /* pfifo's figure is flagged once one packet in this many is in doubt. */
 #define MF_PFIFO_TOLERANCE	20
 
+/* pfifo drains a packet of ours at a time: too coarse for mixed sizes below this limit. */
+#define MF_PFIFO_LEAST		8
+
 struct mf_score {
 	u32 any_size, every_size;	/* the bits of the sizes offered */
 	u32 picky_len;
@@ -103,9 +106,8 @@ static inline void mf_score_read(const struct mf_score *s, struct tc_mf_score_st
 	out->flags = s->any_size & ~s->every_size ? TC_MF_SCORE_SIZES : 0;
 	if (s->picky_cleared || s->pfifo.forgiven)
 		out->flags |= TC_MF_SCORE_DRAINED;
-	/* pfifo drains a packet of ours at a time, which is too coarse for a tiny one. */
 	if (s->pfifo.forgiven > div_u64(packets, MF_PFIFO_TOLERANCE) ||
-	    (out->flags & TC_MF_SCORE_SIZES && s->pfifo.limit < MF_SHADOW_PARTS))
+	    (out->flags & TC_MF_SCORE_SIZES && s->pfifo.limit < MF_PFIFO_LEAST))
 		out->flags |= TC_MF_SCORE_PFIFO_HIGH;
 
 	packets = max_t(u64, packets, ours);

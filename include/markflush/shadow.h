@@ -4,7 +4,7 @@
  * Call the last `limit` packets that it admitted its window. It has room for one
  * more once the link has started on the oldest of them: that is, while its
  * backlog is smaller than the window. Rather than a size for each packet, it
- * keeps the mean size of each eighth of the window. That is exact while sizes
+ * keeps the mean size of each quarter of the window. That is exact while sizes
  * are equal, and its errors never add up.
  */
 #ifndef MARKFLUSH_SHADOW_H
@@ -12,7 +12,7 @@
 
 #include <markflush/types.h>
 
-#define MF_SHADOW_PARTS	8
+#define MF_SHADOW_PARTS	4
 
 /* The first three are in bytes. */
 struct mf_shadow {
@@ -45,7 +45,7 @@ static inline void mf_shadow_restart(struct mf_shadow *s, u32 limit, u32 len, u3
 	s->slack = (s64)(limit - len) * size;
 }
 
-/* What rounding leaves over goes into the next part. A window of under 8 packets
+/* What rounding leaves over goes into the next part. A window of under 4 packets
  * has empty parts.
  */
 static inline void mf_shadow_next_part(struct mf_shadow *s)
