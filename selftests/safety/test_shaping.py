@@ -28,7 +28,9 @@ def sibling_backlog_half_way(link):
 def test_rate_shapes_its_own_queue_alone(parents, kind):
     # With no bound on the wait, tc would advise one.
     link = Live(parents, f"{kind} rate 80kbit {expiring(kind, '9s')}")
-    equal(link.tree.process.said, "")
+    # taprio has a warning of its own.
+    equal([line for line in link.tree.process.said.splitlines()
+           if "sch_taprio:" not in line], [])
     equal(sibling_backlog_half_way(link), 0)
 
 
