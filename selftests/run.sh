@@ -14,7 +14,7 @@
 #          in; with a PATTERN, any line
 #   ci     the test and ci lines, each in the first of its places
 #   debug  every line that has the debug kernel, there
-#   all    every line in every place
+#   all    every line in every place, or only in $KERNEL
 #
 # A command prints TAP. One that fails, skips or breaks its plan counts as a
 # failed test.
@@ -45,7 +45,7 @@ chosen() {
 				;;
 			ci) [[ $first != all && $place == "${places%%,*}" ]] ;;
 			debug) [ "$place" = debug ] ;;
-			all) ;;
+			all) [ "$place" = "${KERNEL:-$place}" ] ;;
 			*) die "there is no run named '$run'" ;;
 			esac || continue
 			echo "$name $place $options $command"
