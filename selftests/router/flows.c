@@ -19,6 +19,7 @@
 #include <err.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <markflush/types.h>
 #include <math.h>
 #include <netinet/tcp.h>
 #include <netinet/udp.h>
@@ -35,24 +36,24 @@
 #include <unistd.h>
 
 #define SECOND	1000000000LL
-#define BIN	(SECOND / 4)
+#define BIN	250000000LL
 #define STAGGER	(SECOND / 10)	/* TCP flows start within this */
 #define PORT	5201
-#define CHUNK	(1 << 17)	/* TCP wakes us once for this many bytes */
-#define ROOM	(1 << 26)	/* no socket buffer holds a flow back */
+#define CHUNK	BIT(17)	/* TCP wakes us once for this many bytes */
+#define ROOM	BIT(26)	/* no socket buffer holds a flow back */
 #define BATCH	64
 
 enum kind { TCP, UDP, SPRAY };
 
 /* The start of each datagram. */
 struct label {
-	int64_t sent;
-	int64_t flow;
+	s64 sent;
+	s64 flow;
 };
 
 struct bin {
-	int64_t bytes;
-	int64_t longest_wait;
+	s64 bytes;
+	s64 longest_wait;
 };
 
 struct flow {
@@ -63,18 +64,18 @@ struct flow {
 
 	int out, in;
 	unsigned short random[3];
-	int64_t due;
+	s64 due;
 
 	/* These count the datagrams sent after settling. */
 	size_t offered, delivered, overtaken;
-	int64_t *waits;
+	s64 *waits;
 	struct bin *bins;
 };
 
 static struct flow *flows;
 static int flow_count, sender, receiver, sink, poller;
 static struct sockaddr_in destination;
-static int64_t epoch, settled, end;
+static s64 epoch, settled, end;
 
 static long must(long result, const char *what)
 {
@@ -90,7 +91,7 @@ static void *allocated(void *memory)
 	return memory;
 }
 
-static double number(const char *text)
+static double read_figure(const char *text)
 {
 	char *rest = NULL;
 	double value = text ? strtod(text, &rest) : 0;
@@ -100,13 +101,13 @@ static double number(const char *text)
 	return value;
 }
 
-static int64_t since_epoch(const struct timespec *time)
+static s64 since_epoch(const struct timespec *time)
 {
 	return time->tv_sec * SECOND + time->tv_nsec - epoch;
 }
 
 /* The kernel stamps packets by the real-time clock. */
-static int64_t now(void)
+static s64 now(void)
 {
 	struct timespec time;
 
@@ -138,7 +139,7 @@ static int bound_socket(int type)
 	return fd;
 }
 
-static void watch(struct flow *flow, int fd, uint32_t events)
+static void watch(struct flow *flow, int fd, u32 events)
 {
 	struct epoll_event event = { .events = events, .data.ptr = flow };
 
@@ -149,7 +150,7 @@ static void parse_flow(struct flow *flow, char *words)
 {
 	const char *kind = strsep(&words, ",");
 
-	flow->dscp = (int)number(strsep(&words, ","));
+	flow->dscp = (int)read_figure(strsep(&words, ","));
 	if (!strcmp(kind, "tcp") && words) {
 		flow->kind = TCP;
 		flow->congestion = words;
@@ -158,20 +159,20 @@ static void parse_flow(struct flow *flow, char *words)
 	if (strcmp(kind, "udp") != 0 && strcmp(kind, "spray") != 0)
 		errx(2, "a flow is tcp,DSCP,CONGESTION or udp|spray,DSCP,BITS,SIZE,BURST");
 	flow->kind = strcmp(kind, "udp") ? SPRAY : UDP;
-	flow->bits = number(strsep(&words, ","));
-	flow->size = (int)number(strsep(&words, ","));
-	flow->burst = (int)number(words);
+	flow->bits = read_figure(strsep(&words, ","));
+	flow->size = (int)read_figure(strsep(&words, ","));
+	flow->burst = (int)read_figure(words);
 	if (flow->size < (int)sizeof(struct label) || flow->size > UINT16_MAX ||
 	    !flow->burst || flow->bits < 1)
 		errx(2, "a UDP flow needs a rate, a burst, and a size from %zu to %d",
 		     sizeof(struct label), UINT16_MAX);
 }
 
-static int64_t gap(struct flow *flow)
+static s64 gap(struct flow *flow)
 {
 	double mean = 8.0 * SECOND * flow->size * flow->burst / flow->bits;
 
-	return (int64_t)(-log(1 - erand48(flow->random)) * mean);
+	return (s64)(-log(1 - erand48(flow->random)) * mean);
 }
 
 /*
@@ -248,17 +249,17 @@ static void write_stream(struct flow *flow)
 	unless_blocked(send(flow->out, zeros, sizeof(zeros), MSG_DONTWAIT), "send");
 }
 
-static void read_stream(struct flow *flow, int64_t bin)
+static void read_stream(struct flow *flow, s64 bin)
 {
 	flow->bins[bin].bytes +=
 		unless_blocked(recv(flow->in, NULL, ROOM, MSG_DONTWAIT | MSG_TRUNC), "recv");
 }
 
-static void count_datagram(const struct label *label, int64_t arrived)
+static void count_datagram(const struct label *label, s64 arrived)
 {
-	static int64_t newest;
+	static s64 newest;
 	struct flow *flow = &flows[label->flow];
-	int64_t wait = arrived - label->sent;
+	s64 wait = arrived - label->sent;
 	bool overtaken = label->sent < newest;
 
 	if (!overtaken)
@@ -314,7 +315,7 @@ static bool read_datagrams(void)
 	return any;
 }
 
-static void serve_streams(int64_t bin, int64_t ns)
+static void serve_streams(s64 bin, s64 ns)
 {
 	struct timespec timeout = { .tv_nsec = ns > 0 ? ns : 0 };
 	struct epoll_event events[BATCH];
@@ -338,11 +339,11 @@ static struct flow *next_due(void)
 	return first;
 }
 
-static void run_bin(int64_t bin)
+static void run_bin(s64 bin)
 {
-	int64_t stop = (bin + 1) * BIN;
+	s64 stop = (bin + 1) * BIN;
 
-	for (int64_t time = now(); time < stop; time = now()) {
+	for (s64 time = now(); time < stop; time = now()) {
 		struct flow *flow = next_due();
 
 		if (flow->due <= time)
@@ -375,7 +376,7 @@ static void drain(void)
 
 static int ascending(const void *a, const void *b)
 {
-	int64_t x = *(const int64_t *)a, y = *(const int64_t *)b;
+	s64 x = *(const s64 *)a, y = *(const s64 *)b;
 
 	return (x > y) - (x < y);
 }
@@ -389,12 +390,12 @@ static double percentile_ms(const struct flow *flow, size_t percent)
 
 static void print_flow(struct flow *flow)
 {
-	int64_t bytes = 0;
+	s64 bytes = 0;
 
 	if (flow->delivered)
 		qsort(flow->waits, flow->delivered, sizeof(*flow->waits), ascending);
 	printf("{\"series\": [");
-	for (int64_t i = 0; i < end / BIN; i++) {
+	for (s64 i = 0; i < end / BIN; i++) {
 		printf("%s[%g, %g, %g]", i ? ", " : "", (double)((i + 1) * BIN) / SECOND,
 		       8e3 * (double)flow->bins[i].bytes / BIN,
 		       (double)flow->bins[i].longest_wait / 1e6);
@@ -417,9 +418,9 @@ static void parse(int argc, char **argv)
 	destination.sin_port = htons(PORT);
 	if (!inet_aton(argv[3], &destination.sin_addr))
 		errx(2, "'%s' is not an IPv4 address", argv[3]);
-	srand48((long)number(argv[4]));
-	settled = (int64_t)number(argv[5]) * SECOND;
-	end = settled + (int64_t)number(argv[6]) * SECOND;
+	srand48((long)read_figure(argv[4]));
+	settled = (s64)read_figure(argv[5]) * SECOND;
+	end = settled + (s64)read_figure(argv[6]) * SECOND;
 	if (end == settled)
 		errx(2, "it takes at least a second to measure");
 	flow_count = argc - 7;
@@ -445,7 +446,7 @@ int main(int argc, char **argv)
 		open_flow(&flows[i], listener);
 
 	epoch = now();
-	for (int64_t bin = 0; bin < end / BIN; bin++)
+	for (s64 bin = 0; bin < end / BIN; bin++)
 		run_bin(bin);
 	drain();
 
