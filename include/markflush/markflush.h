@@ -94,13 +94,15 @@ static inline void mf_marks_spend(struct mf_marks *m)
 
 static inline void mf_marks_see_cheap(struct mf_marks *m, u64 cheap_out)
 {
-	u64 back = ++m->cheap_at - max_t(u64, m->open_at, cheap_out);
+	u64 at = m->cheap_at + 1, back = at - max_t(u64, m->open_at, cheap_out);
+	struct mf_node *node = m->cheap->next;
 
-	m->cheap = m->cheap->next;
-	m->cheap->prev = m->open;
-	*mf_host_tag(m->cheap) = back << MF_LACK_BITS | MF_ONE;
-	m->open = m->cheap;
-	m->open_at = m->cheap_at;
+	node->prev = m->open;
+	*mf_host_tag(node) = back << MF_LACK_BITS | MF_ONE;
+	m->cheap = node;
+	m->cheap_at = at;
+	m->open = node;
+	m->open_at = at;
 }
 
 /* Go through the packets not yet seen in order of arrival, and mark. A packet
@@ -110,6 +112,9 @@ static inline void mf_mark_catch_up(struct mf_mark *q)
 {
 	struct mf_marks *m = &q->marks;
 
+	/* While a queue drains, there is nothing new. */
+	if (!((q->cheap_in - m->cheap_at) | (q->expensive_in - m->expensive_at) | m->unspent))
+		return;
 	if (m->cheap_at <= q->cheap_out) {
 		m->cheap_at = q->cheap_out;
 		m->cheap = &q->cheap;
