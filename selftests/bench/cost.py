@@ -158,7 +158,7 @@ def part_lines() -> None:
              "tbf + fq_codel": above("fq_codel", TBF),
              f"tbf + fq_codel {brisk}": above(f"fq_codel {brisk}", TBF)}
     dscp = "markflush key dscp"
-    rows = [
+    rows: list[tuple[str, list[float], str, float]] = [
         ("markflush", above("markflush"), "skbprio", 2.2),
         (dscp, above(dscp), "skbprio", 2.5),
         (f"{dscp}, IPv6", above(dscp, ipv6=True), "skbprio", 2.5),
@@ -175,7 +175,8 @@ def part_lines() -> None:
     report.table(f"At limit 256, in {UNIT} above pfifo:",
                  ["line", "no backlog", "twice the rate"],
                  ([name, *(f"{extra:+.0f}" for extra in found)]
-                  for name, found, *_ in [*peers.items(), *rows]))
+                  for name, found in (
+                      peers | {row[0]: row[1] for row in rows}).items()))
     for name, found, peer, most in rows:
         target(f"{name} / {peer}",
                max(a / b for a, b in zip(found, peers[peer])), most)

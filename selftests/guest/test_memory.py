@@ -79,7 +79,7 @@ def test_each_segment_is_a_packet_with_the_value_of_the_whole(kind):
 @cases(f"{kind} {limits}" for kind in net.VALUED
        for limits in ("limit 32", "limit 1", "memlimit 80k"))
 def test_an_idle_link_gets_the_whole_of_a_gso_packet(qdisc):
-    queue = Stage(qdisc)
+    Stage(qdisc)
     net.ip(f"addr add {traffic.NEAR}/24 dev {DEV}")
     send_gso(3)
     stats = net.drained(DEV)

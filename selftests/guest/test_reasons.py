@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""On Linux 7.1 and later, every drop reaches qdisc:qdisc_drop with a reason."""
+"""On a new kernel, every drop reaches qdisc:qdisc_drop with a reason."""
 import collections
 import time
 
