@@ -17,8 +17,10 @@
 
 /* Arrays are indexed, and bit masks numbered, by attribute. */
 struct mf_config {
-	u64 opt[MF_SCALARS];
-	u32 automatic;
+	union {
+		u64 opt[MF_SCALARS];
+		u32 automatic;		/* in the place of attribute 0, which is none */
+	};
 	u16 values[TC_MF_KEYS];		/* 0: unmapped */
 };
 
