@@ -9,7 +9,7 @@ import traffic
 from stage import DEV, Stage
 from tap import cases, equal, note
 
-ALPHA, ARRIVALS, MBIT = 4, 2500, 1
+ALPHA, ARRIVALS, MBIT = 4, 6000, 1
 
 
 def arrivals(expensive, cheap):
