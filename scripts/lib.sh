@@ -6,6 +6,7 @@ TOP=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 # Kernels take minutes to fetch or build, so they outlive a checkout.
 CACHE=${MF_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/markflush}
 PATH=$PATH:/usr/sbin:/sbin
+OS_RELEASE=${MF_OS_RELEASE:-/etc/os-release}
 TRY_AGAIN=75
 export TOP CACHE PATH TRY_AGAIN
 
@@ -20,8 +21,8 @@ die() {
 
 # Print the host's release if it is one on which the scripts set themselves up.
 debian_release() {
-	grep -qsx ID=debian /etc/os-release &&
-		grep -oP '^VERSION_CODENAME=\K(bookworm|trixie)$' /etc/os-release
+	grep -qsx ID=debian "$OS_RELEASE" &&
+		grep -oP '^VERSION_CODENAME=\K(bookworm|trixie)$' "$OS_RELEASE"
 }
 
 default_kernel() {

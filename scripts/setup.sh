@@ -27,10 +27,10 @@ missing_rpms() {
 		done
 }
 
-if grep -qsE '^ID(_LIKE)?=.*(debian|ubuntu)' /etc/os-release; then
+if grep -qsE '^ID(_LIKE)?=.*(debian|ubuntu)' "$OS_RELEASE"; then
 	installer=apt
 	mapfile -t missing < <(missing_debs)
-elif grep -qsE '^ID(_LIKE)?=.*fedora' /etc/os-release; then
+elif grep -qsE '^ID(_LIKE)?=.*fedora' "$OS_RELEASE"; then
 	installer=dnf
 	mapfile -t missing < <(missing_rpms)
 else

@@ -20,11 +20,10 @@ def bare(system, *command, **variables):
         inherited = {name: value for name, value in os.environ.items()
                      if name not in ("KDIR", "KIMAGE", "KMODULES")}
         return subprocess.run(
-            ["unshare", "--map-root-user", "--mount", "sh", "-c",
-             'mount --bind "$0" /etc/os-release && exec "$@"',
-             f"{work}/os-release", *command],
+            command,
             env={**inherited, "PATH": f"{work}:{os.environ['PATH']}",
-                 "MF_CACHE": work, **variables},
+                 "MF_CACHE": work, "MF_OS_RELEASE": f"{work}/os-release",
+                 **variables},
             cwd=TOP, capture_output=True, text=True)
 
 
