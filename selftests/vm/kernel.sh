@@ -140,8 +140,8 @@ elif [ "$(cat "$dir/ready" 2>/dev/null)" != "$stamp" ]; then
 		stock 6.12 "$host" arm64
 		use_archive "$host" arm64
 		unpack_system "$dir/layer" python3 busybox-static iproute2 iperf3 ethtool \
-			iputils-ping kmod util-linux mount bash dash coreutils grep mawk sed \
-			libpcap0.8 libmnl0
+			iputils-ping kmod util-linux mount bash dash coreutils findutils grep \
+			mawk sed libpcap0.8 libmnl0
 		;;
 	source) source_tree ;;
 	debug)
