@@ -151,19 +151,25 @@ class Tree:
         if parents != "root":
             for level, name in enumerate(parents.split(">")):
                 lines += self._parent(name, first_handle + level)
-        self.process.run(*lines, self._leaf("add", leaf), *self._restart())
+        self.process.run(*lines, self._leaf(self._graft(), leaf),
+                         *self._restart())
 
     def __str__(self) -> str:
         return _summary(self.tc())
+
+    def _graft(self) -> str:
+        """On 6.1, taprio's own children have handles, and `add` finds them."""
+        return "replace" if self._above[-1:] == ["taprio"] else "add"
 
     def _parent(self, name: str, major: int) -> list[str]:
         qdisc, classes = PARENTS[name]
         paced = name in SHAPERS and set(SHAPERS) & set(self._above)
         if paced or "qfq" in self._above:
             qdisc, classes = _PROMPT.get(name, PARENTS[name])
-        self._above.append(name)
         dev, handle = f"dev {self.dev}", f"{major:x}:"
-        lines = [f"qdisc add {dev} {self.place} handle {handle} {qdisc}"]
+        lines = [f"qdisc {self._graft()} {dev} {self.place} handle {handle}"
+                 f" {qdisc}"]
+        self._above.append(name)
         self.place = f"parent {handle}1"
         if name == "mq":
             lines += [f"qdisc add {dev} clsact",
