@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 _ETH_P_ALL = 3
 _SO_SNDBUFFORCE, _SO_RCVBUFFORCE, _SO_TIMESTAMPNS = 32, 33, 35
-_SOL_PACKET, _PACKET_STATISTICS = 263, 6
+_SOL_PACKET, _PACKET_STATISTICS, _PACKET_VNET_HDR = 263, 6, 15
 _ROOM = 1 << 29
 
 # Where the payload of an untagged IPv4 frame starts.
 PAYLOAD = 42
+VIRTIO_HEADER = 10
 
 
 def ethernet(ethertype: int, body: bytes, vlans: int = 0) -> bytes:
@@ -37,21 +38,24 @@ def udp(number: int = 0, size: int = 100, tos: int = 0, ipv6: bool = False,
 class Injector:
     """Sends frames into a device's qdisc, with a priority and a mark."""
 
-    def __init__(self, dev: str) -> None:
+    def __init__(self, dev: str, virtio: bool = False) -> None:
+        """With `virtio`, a header that can ask for GSO leads each frame."""
         self._dev = dev
-        self.socket = socket.socket(socket.AF_PACKET, socket.SOCK_RAW)
+        self._type = 12 + VIRTIO_HEADER * virtio
+        self._socket = socket.socket(socket.AF_PACKET, socket.SOCK_RAW)
+        self._socket.setsockopt(_SOL_PACKET, _PACKET_VNET_HDR, virtio)
         # Queued packets count against their socket.
-        self.socket.setsockopt(socket.SOL_SOCKET, _SO_SNDBUFFORCE, _ROOM)
+        self._socket.setsockopt(socket.SOL_SOCKET, _SO_SNDBUFFORCE, _ROOM)
 
     def send(self, frame: bytes, priority: int = 0, mark: int = 0) -> bool:
         """Return whether the qdisc took it."""
         for option, value in ((socket.SO_PRIORITY, priority),
                               (socket.SO_MARK, mark)):
-            self.socket.setsockopt(socket.SOL_SOCKET, option,
-                                   struct.pack("I", value))
+            self._socket.setsockopt(socket.SOL_SOCKET, option,
+                                    struct.pack("I", value))
+        ethertype = int.from_bytes(frame[self._type:self._type + 2], "big")
         try:
-            self.socket.sendto(
-                frame, (self._dev, int.from_bytes(frame[12:14], "big")))
+            self._socket.sendto(frame, (self._dev, ethertype))
         except OSError as error:
             if error.errno != errno.ENOBUFS:
                 raise

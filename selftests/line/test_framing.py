@@ -26,7 +26,7 @@ FRAMINGS = ("", "overhead 24 mpu 84", "overhead -14", "overhead -64 mpu 10",
 STABS = {"": lambda size: size,
          "stab overhead 200": lambda size: size + 200,
          "stab overhead 10 linklayer atm": lambda size: cells(size + 10)}
-_SOL_PACKET, _PACKET_VNET_HDR, _UDP_SEGMENT = 263, 15, 103
+_UDP_SEGMENT = 103
 
 
 def cells(size):
@@ -62,10 +62,8 @@ def send_tcp(payload, segment):
     tcp = struct.pack("!HHIIBBH16x", 9, 9, 1, 1, 8 << 4, 0x10, 1000)
     ip = struct.pack("!BBHIBBH8x", 0x45, 0, 52 + payload, 0, 64, 6, 0)
     offloads = struct.pack("BBHHHH", 1, 1, 66, segment, 34, 16)
-    with socket.socket(socket.AF_PACKET, socket.SOCK_RAW) as sock:
-        sock.setsockopt(_SOL_PACKET, _PACKET_VNET_HDR, 1)
-        sock.sendto(offloads + packets.ethernet(0x0800, ip + tcp)
-                    + bytes(payload), (DEV, 0x0800))
+    frame = offloads + packets.ethernet(0x0800, ip + tcp) + bytes(payload)
+    assert packets.Injector(DEV, virtio=True).send(frame)
     return pieces(66, payload, segment)
 
 

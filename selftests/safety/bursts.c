@@ -25,6 +25,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "dump.h"
 #include "hex.h"
 
 #define MAX_FRAMES	32
@@ -74,22 +75,8 @@ static int see_qdisc(const struct nlmsghdr *msg, void *data)
 
 static void take_survey(struct survey *survey)
 {
-	static _Alignas(8) char buffer[32768];
-	struct nlmsghdr *msg = mnl_nlmsg_put_header(buffer);
-	ssize_t result;
-
-	mnl_nlmsg_put_extra_header(msg, sizeof(struct tcmsg));
-	msg->nlmsg_type = RTM_GETQDISC;
-	msg->nlmsg_flags = NLM_F_REQUEST | NLM_F_DUMP;
 	survey->busy = false;
-	result = mnl_socket_sendto(netlink, msg, msg->nlmsg_len);
-	while (result > 0) {
-		result = mnl_socket_recvfrom(netlink, buffer, sizeof(buffer));
-		if (result > 0)
-			result = mnl_cb_run(buffer, result, 0, 0, see_qdisc, survey);
-	}
-	if (result < 0)
-		err(1, "listing the qdiscs");
+	dump_qdiscs(netlink, see_qdisc, survey);
 }
 
 static bool drains(struct survey *survey)

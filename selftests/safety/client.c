@@ -25,6 +25,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "dump.h"
 #include "hex.h"
 
 #define MAX_OPTIONS	65000
@@ -125,20 +126,6 @@ static int print_options(const struct nlmsghdr *msg, void *unused)
 	return MNL_CB_OK;
 }
 
-static void dump(void)
-{
-	const struct nlmsghdr *msg = begin(RTM_GETQDISC, NLM_F_DUMP);
-	ssize_t left = mnl_socket_sendto(netlink, msg, msg->nlmsg_len);
-
-	while (left > 0) {
-		left = mnl_socket_recvfrom(netlink, buffer, sizeof(buffer));
-		if (left > 0)
-			left = mnl_cb_run(buffer, left, 0, 0, print_options, NULL);
-	}
-	if (left < 0)
-		err(1, "dump");
-}
-
 static void serve(char *line)
 {
 	char *verb = strsep(&line, " "), *kind = strsep(&line, " ");
@@ -156,7 +143,7 @@ static void serve(char *line)
 	error = send_request(msg, nth, &reached) ?: read_ack(message, sizeof(message));
 
 	printf("%d %d ", error, reached);
-	dump();
+	dump_qdiscs(netlink, print_options, NULL);
 	printf(" %s\n", message);
 	fflush(stdout);
 }

@@ -1,9 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """Two ways to put packets through a tree: for real, and step by step."""
-import errno
 import functools
 import random
-import socket
 import struct
 
 import driver
@@ -15,8 +13,7 @@ SIZES = (64, 200, 700, 1514)
 VALUES = (1, 1, 1, 2, 5, 40)
 ECT = 2
 
-_SOL_PACKET, _PACKET_VNET_HDR = 263, 15
-_PLAIN = bytes(10)
+_PLAIN = bytes(packets.VIRTIO_HEADER)
 # ARP and LACP, which wait in different parts of the lane.
 LANE = [_PLAIN + packets.ethernet(ethertype, b"\1" + bytes(45))
         for ethertype in (0x0806, 0x8809)]
@@ -45,19 +42,10 @@ class Sender:
     """Sends into a device that is up."""
 
     def __init__(self, dev: str) -> None:
-        self._dev = dev
-        self._socket = packets.Injector(dev).socket
-        self._socket.setsockopt(_SOL_PACKET, _PACKET_VNET_HDR, 1)
+        self._injector = packets.Injector(dev, virtio=True)
 
     def send_frame(self, frame: bytes, priority: int) -> None:
-        self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_PRIORITY,
-                                struct.pack("I", priority))
-        try:
-            self._socket.sendto(
-                frame, (self._dev, int.from_bytes(frame[22:24], "big")))
-        except OSError as error:
-            if error.errno != errno.ENOBUFS:
-                raise
+        self._injector.send(frame, priority)
 
     def send(self, priority: int, size: int = 1000, tos: int = 0) -> None:
         self.send_frame(udp(size, tos), priority)
