@@ -28,6 +28,7 @@ check_kernel() {
 	local kernel
 
 	for kernel in 6.1 6.12; do
+		selftests/vm/kernel.sh "$kernel" >/dev/null || return 1
 		rm -f "build/$kernel"/*/*.o
 		selftests/vm/modules.sh "$kernel" W=1 C=1 2>&1 | tee "build/lint-$kernel.log" |
 			grep -E "^($TOP/)?build/.*(warning|error)|\*\*\*" && return 1

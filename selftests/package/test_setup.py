@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""On a system that they cannot set up, the scripts say what is missing."""
+"""The scripts find what they can set up, and else say what is missing."""
 import os
 import pathlib
 import subprocess
@@ -48,3 +48,26 @@ def test_missing_headers_are_named():
 def test_debians_kernels_are_refused_elsewhere():
     done = bare("Fedora", "selftests/vm/kernel.sh", "6.1")
     assert done.returncode and "KERNEL=local" in done.stderr, done.stderr
+
+
+@cases([("signed", "6.12.10", "6.12.10 6.12.10-unsigned 6.12.9",
+         "6.12.10 6.12.9"),
+        ("not yet signed", "6.12.10-unsigned", "6.12.10-unsigned 6.12.9",
+         "6.12.10"),
+        ("headers first", "6.12.9", "6.12.9", "6.12.10 6.12.9"),
+        ("other series", "6.12.9", "6.12.9 6.121.1 6.1.99",
+         "6.12.9 6.121.1 6.1.99"),
+        ("no pair", "", "6.12.9", "6.12.10")])
+def test_the_newest_kernel_with_headers_is_fetched(_, chosen, images, headers):
+    def packages(part, versions):
+        return [f"linux-{part}-{version}+deb12-amd64{dash}{suffix}\n"
+                for version, dash, suffix
+                in (word.partition("-") for word in versions.split())]
+
+    done = subprocess.run(
+        ["bash", "-c", ". selftests/vm/archive.sh; newest_image 6.12 amd64"],
+        input="".join(packages("image", images)
+                      + packages("headers", headers)),
+        cwd=TOP, capture_output=True, text=True)
+    equal(done.stdout, "".join(packages("image", chosen)))
+    equal(bool(done.returncode), not chosen)

@@ -45,6 +45,21 @@ archive() {
 	"apt-$1" "${archive_options[@]}" "${@:2}"
 }
 
+# Usage: newest_image SERIES ARCH <PACKAGE-NAMES
+# An image is signed some days after its upload. Meanwhile the archive may have
+# only the older signed images, and only the new one's headers.
+newest_image() {
+	local names release
+
+	names=$(cat)
+	while read -r release; do
+		grep -xF "linux-image-$release" <<<"$names" && return
+		grep -xF "linux-image-$release-unsigned" <<<"$names" && return
+	done < <(grep -oP "^linux-headers-\K\Q$1.\E[-+.0-9]+(deb[+0-9]+)?-$2\$" <<<"$names" |
+		sort -rV)
+	return 1
+}
+
 dependencies() {
 	archive cache depends "$@" | awk '/Depends: [^<]/ { print $2 }' | sort -u
 }

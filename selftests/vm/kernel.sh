@@ -26,14 +26,15 @@ stock() {
 	local image release headers parts
 
 	use_archive "$2" "$3"
-	image=$(archive cache pkgnames "linux-image-$1." |
-		grep -E "^linux-image-[-+.0-9]+(deb[+0-9]+)?-$3\$" | sort -V | tail -n 1) ||
-		die "Debian's $2 has no Linux $1 for $3; see $CACHE/setup.log"
+	image=$(archive cache pkgnames linux- | newest_image "$1" "$3") ||
+		die "Debian's $2 has no image and headers of Linux $1 for $3; see $CACHE/setup.log"
 	release=${image#linux-image-}
+	release=${release%-unsigned}
 	headers=linux-headers-$release
 	mapfile -t parts < <(dependencies "$image" "$headers" |
 		grep -E '^linux-(base|binary|modules|headers)-[0-9]')
-	kbuild=$(dependencies "$headers" | grep '^linux-kbuild-')
+	kbuild=$(dependencies "$headers" | grep '^linux-kbuild-') ||
+		die "Debian's $2 lacks the linux-kbuild of $headers"
 	mapfile -t tools < <(dependencies "$headers" "$kbuild" | grep -E '^(gcc-|lib)')
 	unpack "$dir/root" "$image" "$headers" "${parts[@]}"
 	# Kbuild's own programs run on the host.
