@@ -500,16 +500,32 @@ def throttled_hfsc(between, leaf):
 
 
 def leave_one_waiting(link, size=64):
-    while not link.tree.stats()["qlen"]:
+    while not (stats := link.tree.stats())["qlen"]:
         link.send(1, size)
+    return stats
+
+
+def behind_one(link, send):
+    """The statistics before and after send(), while one packet waited.
+
+    hfsc may take that packet first, if the guest is slow or its clock leaps.
+    """
+    for _ in range(5):
+        before = leave_one_waiting(link, 1514)
+        send()
+        after = link.tree.stats()
+        if after["packets"] == before["packets"]:
+            return before, after
+        note("the packet left too soon")
+        link.drain()
+    raise AssertionError(f"no packet stays: {link.tree}")
 
 
 @cases(VALUED)
 def test_push_out_takes_a_parent_under_hfsc_through_zero(kind):
     link = throttled_hfsc("prio", f"{kind} limit 1")
-    leave_one_waiting(link)
-    link.send(2)
-    equal(total(link.tree.stats(), "pushed_out"), 1)
+    before, after = behind_one(link, lambda: link.send(2))
+    equal(total(after, "pushed_out") - total(before, "pushed_out"), 1)
     link.check()
 
 
@@ -534,9 +550,7 @@ def test_a_drop_that_is_still_owed_when_the_queue_changes(kind):
                 lambda: link.tree.change(f"{kind} memlimit 1"),
                 lambda: link.tree.replace(leaf),
                 link.tree.flap):
-        leave_one_waiting(link, 1514)
-        link.sender.send_gso(2, 2, 1400)
-        stats = link.tree.stats()
+        _, stats = behind_one(link, lambda: link.sender.send_gso(2, 2, 1400))
         equal((stats["qlen"], total(stats, "backlog")), (2, 1))
         end()
         link.tree.check_counts()
