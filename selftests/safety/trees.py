@@ -157,9 +157,12 @@ class Tree:
     def __str__(self) -> str:
         return _summary(self.tc())
 
+    def _place_is_hidden(self) -> bool:
+        """On 6.1, taprio does not tell the core which child a class has."""
+        return self._above[-1:] == ["taprio"]
+
     def _graft(self) -> str:
-        """On 6.1, taprio's own children have handles, and `add` finds them."""
-        return "replace" if self._above[-1:] == ["taprio"] else "add"
+        return "replace" if self._place_is_hidden() else "add"
 
     def _parent(self, name: str, major: int) -> list[str]:
         qdisc, classes = PARENTS[name]
@@ -187,8 +190,9 @@ class Tree:
             f"filter add {dev} parent {handle} matchall classid {handle}1"]
 
     def _leaf(self, verb: str, leaf: str) -> str:
-        return (f"qdisc {verb} dev {self.dev} {self.place} handle {self.leaf}"
-                f" {leaf}")
+        by_handle = verb == "change" and self._place_is_hidden()
+        place = "" if by_handle else self.place
+        return f"qdisc {verb} dev {self.dev} {place} handle {self.leaf} {leaf}"
 
     def _restart(self) -> list[str]:
         """A new child, or a link that goes down, stops taprio's schedule."""
