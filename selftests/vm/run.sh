@@ -127,6 +127,8 @@ real)
 virtual)
 	accel=(-accel tcg -icount "shift=0,sleep=off") cpus=${cpus:-1}
 	append+=" tsc_early_khz=1000000"
+	# QEMU 10 runs an unused HPET's timer thousands of times in each idle second.
+	[ "$kernel" = arm64 ] || accel+=(-machine hpet=off)
 	;;
 *) die "--clock takes real or virtual" ;;
 esac
