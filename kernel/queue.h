@@ -28,7 +28,6 @@ struct mf_timing {
 /* Made for the first `target`, and kept from then on for its counters. */
 struct mf_target {
 	struct mf_control control;
-	u64 since;			/* it knows nothing of earlier arrivals */
 	struct mf_signals rows[MF_ROWS_MANY - MF_ROW_OTHER];
 };
 
@@ -53,6 +52,7 @@ struct mf_queue {
 	struct mf_shaper shaper;
 	struct mf_target *target;
 	struct mf_control *control;	/* that of @target, while it is in use */
+	u64 control_since;		/* it knows nothing of earlier arrivals */
 	u64 delay_since;
 	struct tcf_proto __rcu *filters;
 	struct tcf_block *block;
@@ -172,13 +172,14 @@ static __always_inline struct mf_control *mf_host_control(const struct mf_host *
 static __always_inline bool mf_host_describe(const struct mf_host *h, struct mf_node *node,
 					     struct mf_controlled *p)
 {
+	const struct mf_queue *q = qdisc_priv(h->sch);
 	const struct sk_buff *skb = mf_skb(node);
 
 	p->arrival = mf_cb(skb)->arrival;
 	p->len = qdisc_pkt_len(skb);
 	p->tier = mf_cb(skb)->tier;
 	p->flow = skb->hash;
-	return p->arrival >= container_of(h->control, struct mf_target, control)->since;
+	return p->arrival >= q->control_since;
 }
 
 bool mf_set_ce(struct sk_buff *skb);

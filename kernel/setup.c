@@ -136,7 +136,7 @@ static void mf_set_target(struct mf_queue *q, const u64 *opt, const struct mf_li
 {
 	if (opt[TCA_MF_TARGET] && !q->control) {
 		memset(&q->target->control, 0, sizeof(q->target->control));
-		q->target->since = now + 1;
+		q->control_since = now + 1;
 	}
 	q->control = opt[TCA_MF_TARGET] ? &q->target->control : NULL;
 	if (q->control)

@@ -3,8 +3,8 @@
  * what is dropped or marked, and never what goes first.
  *
  * Who pays. Values fall into tiers. The payer is the cheapest tier that has had
- * more than `floor` of the bytes sent lately, and within it the heavy flows pay:
- * those that have sent about as much as the tier's mean, or more.
+ * more than `floor` of the bytes sent lately, unless it has gone quiet. Within it
+ * the heavy flows pay: those that have sent about as much as its mean, or more.
  *
  * When, for senders that react. CoDel (RFC 8289) says when a signal is due. It
  * falls on the next packet at the head that is heavy and of the paying tier.
@@ -84,7 +84,9 @@ struct mf_control {
 	u64 signal_at;
 	u16 count, last_count;
 	u32 light;		/* offered by light flows of flagged tiers; counts as a flow does */
+	u32 denied;		/* refused to the present payer; likewise */
 	u8 flooding[MF_TIERS];	/* for so many periods more */
+	bool stand_in;		/* the payer pays only because another is quiet */
 
 	struct mf_tier tiers[MF_TIERS];
 	u32 flows[2][MF_FLOW_SLOTS];
@@ -157,14 +159,31 @@ static inline u64 mf_control_total(const struct mf_control *c)
 	return total;
 }
 
-/* The cheapest tier that has more than the floor; if none has, the largest. */
-static inline u32 mf_control_payer(const struct mf_control *c, u64 total)
+/* A tier that stops sending stays above the floor for up to a second. Meanwhile
+ * nothing would check the dearer ones, and its smallest flows would take every
+ * signal. The flows' counts fade faster, so they tell when a tier is quiet: it
+ * offers less than the floor of them. A sum that may have been capped never is.
+ */
+static inline u32 mf_quiet_below(const struct mf_control *c)
+{
+	u64 sum = 0;
+
+	for (u32 tier = 0; tier < MF_TIERS; tier++)
+		sum += c->tiers[tier].sum;
+	return min_t(u64, sum * c->floor >> 16, MF_FLOW_CAP / 4);
+}
+
+/* The cheapest tier that has more than the floor, and offers at least @least;
+ * if there is none, the largest.
+ */
+static inline u32 mf_control_payer(const struct mf_control *c, u64 total, u32 least)
 {
 	u64 floor = mul_u64_u64_shr(total, c->floor, 16);
 	u32 largest = 0;
 
 	for (u32 tier = 0; tier < MF_TIERS; tier++) {
-		if (c->tiers[tier].sent > floor)
+		if (c->tiers[tier].sent > floor &&
+		    c->tiers[tier].sum + (tier == c->payer ? c->denied : 0) >= least)
 			return tier;
 		if (c->tiers[tier].sent > c->tiers[largest].sent)
 			largest = tier;
@@ -192,6 +211,7 @@ static inline void mf_flows_fade(struct mf_control *c, u64 periods)
 	if (!halvings)
 		return;
 	c->light >>= halvings;
+	c->denied >>= halvings;
 	for (struct mf_tier *t = c->tiers; t < c->tiers + MF_TIERS; t++) {
 		t->sum >>= halvings;
 		t->squares >>= 2 * halvings;
@@ -207,10 +227,13 @@ static inline void mf_control_fade(struct mf_control *c, u64 now)
 {
 	u64 periods = mf_control_periods(c, now);
 	u64 factor = mf_fade_factor(periods), total = mf_control_total(c);
-	u32 flooding = 0;
+	u32 payer = mf_control_payer(c, total, mf_quiet_below(c)), flooding = 0;
 
 	c->fade_at += periods * mf_control_period(c);
-	c->payer = mf_control_payer(c, total);
+	if (payer != c->payer)
+		c->denied = 0;
+	c->payer = payer;
+	c->stand_in = payer != mf_control_payer(c, total, 0);
 	c->minor = 4 * c->tiers[c->payer].sent < total;
 	for (u32 tier = 0; tier < MF_TIERS; tier++) {
 		c->tiers[tier].sent = mul_u64_u64_shr(c->tiers[tier].sent, factor, 32);
@@ -293,7 +316,9 @@ static __always_inline bool mf_control_refuses(struct mf_control *c,
 	mf_control_tick(c, p->arrival);
 	if (!c->flooding[p->tier] || !mf_flood_overflows(c, p))
 		return false;
-	if (p->tier != c->payer)
+	if (p->tier == c->payer)
+		c->denied = min_t(u64, (u64)c->denied + p->len, MF_FLOW_CAP);
+	else
 		c->withheld += p->len;
 	if (c->flooding[p->tier] > MF_BRIEF_PERIODS &&
 	    (p->tier == c->payer || c->withheld > c->tiers[c->payer].sent))
@@ -329,11 +354,14 @@ static inline void mf_codel_advance(struct mf_control *c, u64 now)
 /* A payer that only waits among dearer packets is no flood, and is left to the
  * signals. But those relieve little in a minor tier, and until they had worn it
  * down to the floor nothing would check the dearer one. So it gives way at once.
+ * A stand-in has not yet ignored any signal.
  */
 static __always_inline void mf_flag_payer(struct mf_control *c)
 {
 	u8 *flag = &c->flooding[c->payer];
 
+	if (c->stand_in)
+		return;
 	if (c->tiers[c->payer].backlog > c->room)
 		*flag = MF_FLOOD_PERIODS;
 	else if (c->minor && *flag < MF_BRIEF_PERIODS)
@@ -397,7 +425,7 @@ static inline void mf_control_read(const struct mf_control *c, enum mf_kind kind
 		out->flooding |= c->flooding[tier] > periods ? BIT(tier) : 0;
 	if (!mul_u64_u64_shr(total, mf_fade_factor(periods), 32))
 		return;
-	out->payer = mf_control_payer(c, total);
+	out->payer = mf_control_payer(c, total, mf_quiet_below(c));
 	if (kind == MF_MARKFLUSH) {
 		out->payer_min = out->payer ? cutoff : 1;
 		out->payer_max = out->payer ? MF_MAX_VALUE : cutoff - 1;

@@ -227,8 +227,40 @@ static void endless_flood(struct router *x, u32 hazards)
 			arrive(x, &flood);
 		depart(x, true);
 	}
-	if (x->rule.count < 65535 && !x->rule.fault)
-		x->rule.fault = "the flood was too short";
+	require(&x->rule, x->rule.count == 65535, "the flood was too short");
+}
+
+/* One packet leaves in each ms. @each arrive, from the two sources in turn. */
+static void play_steadily(struct router *x, u32 ms, u32 each, const struct source *a,
+			  const struct source *b)
+{
+	for (u32 slot = 0; slot < ms; slot++) {
+		x->now += 1000000;
+		for (u32 i = 0; i < each; i++)
+			arrive(x, (slot + i) % 2 ? a : b);
+		depart(x, true);
+	}
+}
+
+/* From half of the link, a tier's count takes 0.8 s to fade to the floor. */
+static void cheap_flow_stops(struct router *x, u32 hazards)
+{
+	const struct source cheap = { .len = 1514 }, dear = { .tier = 1, .len = 1514 };
+	const struct mf_control *c = &x->control;
+
+	start(x, (struct rule_settings){
+		.target = 5000000, .interval = 100000000, .floor = 10 * MF_ONE, .mtu = 1514 });
+	x->kind = MF_MARKFLUSH;
+	play_steadily(x, 10, 2, &cheap, &dear);
+	play_steadily(x, 2000, 1, &cheap, &dear);
+	require(&x->rule, c->payer == 0, "the cheap tier does not pay while it sends");
+	play_steadily(x, 20, 2, &dear, &dear);
+	play_steadily(x, 480, 1, &dear, &dear);
+	require(&x->rule, c->payer == 1, "the cheap tier pays half a second after it stopped");
+	require(&x->rule, !c->flooding[1], "a stand-in is flagged");
+	play_steadily(x, 500, 1, &dear, &dear);
+	require(&x->rule, c->flooding[1], "a stand-in that ignores its signals is never flagged");
+	play_steadily(x, 10000, 2, &dear, &dear);
 }
 
 static const struct trial {
@@ -243,6 +275,7 @@ static const struct trial {
 	{ "extreme settings and sizes", random_run, EXTREMES, 24 },
 	{ "all of those at once", random_run, GAPS | STALLS | CHANGES | EXTREMES, 36 },
 	{ "a flood that ignores marks for a minute", endless_flood, 0, 1 },
+	{ "a cheap flow that stops", cheap_flow_stops, 0, 1 },
 };
 
 /* A trial proves little unless the controller acted, and the model decided. */

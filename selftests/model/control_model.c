@@ -10,12 +10,6 @@
 
 #include "control_model.h"
 
-static void require(struct rule *r, bool holds, const char *what)
-{
-	if (!holds && !r->fault)
-		r->fault = what;
-}
-
 static void adopt(struct rule *r, double *ours, u64 theirs, double slack, const char *what)
 {
 	require(r, fabs(*ours - (double)theirs) <= slack + *ours / 1e12, what);
@@ -84,13 +78,22 @@ static bool is_flagged(const struct rule *r, u32 tier)
 	return r->period < r->flagged_until[tier];
 }
 
-static u32 payer_of(struct rule *r, u32 theirs)
+static bool is_quiet(const struct rule *r, u32 tier)
+{
+	double offered = (double)(r->sum[tier] + (tier == r->payer ? r->denied : 0)), all = 0;
+
+	for (int other = 0; other < MF_TIERS; other++)
+		all += (double)r->sum[other];
+	return offered < floor(r->floor * all) && offered < 1 << 25;
+}
+
+static u32 payer_of(struct rule *r, bool even_if_quiet, u32 theirs)
 {
 	double total = total_of(r), most = 0;
 	u32 tier;
 
 	for (tier = 0; tier < MF_TIERS; tier++) {
-		if (r->sent[tier] > 0 &&
+		if (r->sent[tier] > 0 && (even_if_quiet || !is_quiet(r, tier)) &&
 		    above(r, r->sent[tier], r->floor * total, total / 1e12, theirs == tier))
 			return tier;
 		most = fmax(most, r->sent[tier]);
@@ -100,9 +103,20 @@ static u32 payer_of(struct rule *r, u32 theirs)
 	return tier;
 }
 
+static void choose_payer(struct rule *r)
+{
+	u32 payer = payer_of(r, false, r->subject->payer);
+
+	r->stand_in = payer != payer_of(r, true, payer);
+	if (payer != r->payer)
+		r->denied = 0;
+	r->payer = payer;
+}
+
 static void halve_flows(struct rule *r)
 {
 	r->light /= 2;
+	r->denied /= 2;
 	for (int slot = 0; slot < 256; slot++) {
 		r->flows[0][slot] /= 2;
 		r->flows[1][slot] /= 2;
@@ -124,7 +138,7 @@ static void close_periods(struct rule *r, u64 now)
 	kept = pow(31.0 / 32, (double)ended);
 	total = total_of(r);
 	r->slack = 1 + (total + r->withheld + r->idle) / 1e8;
-	r->payer = payer_of(r, r->subject->payer);
+	choose_payer(r);
 	r->minor = r->sent[r->payer] < total / 4;
 	r->period += ended;
 	r->period_end += ended * period_of(r);
@@ -156,8 +170,9 @@ static void compare(struct rule *r)
 	}
 	adopt(r, &r->withheld, c->withheld, r->slack, "the bytes withheld");
 	require(r, r->light == c->light, "the bytes of light flows");
+	require(r, r->denied == c->denied, "the bytes denied to the payer");
 	adopt(r, &r->idle, c->idle, r->slack, "the idle time");
-	require(r, r->payer == c->payer, "who pays");
+	require(r, r->payer == c->payer && r->stand_in == c->stand_in, "who pays");
 	r->slack = 0;
 }
 
@@ -222,7 +237,9 @@ static bool renews_flag(struct rule *r, const struct mf_controlled *p)
 {
 	bool pays = p->tier == r->payer;
 
-	if (!pays)
+	if (pays)
+		r->denied = r->denied + p->len < 1 << 27 ? r->denied + p->len : 1 << 27;
+	else
 		r->withheld += p->len;
 	if (r->flagged_until[p->tier] <= r->period + 6)
 		return false;
@@ -285,7 +302,7 @@ void rule_watch(struct rule *r, const struct mf_controlled *p, u64 now, bool sig
 	intervals = r->above ? (now - r->above_since) / r->interval : 0;
 	if (intervals && !r->signalling)
 		start_signalling(r, now);
-	if (intervals >= 3 && now - p->arrival > 3 * r->aim) {
+	if (intervals >= 3 && now - p->arrival > 3 * r->aim && !r->stand_in) {
 		if (backlog_of(r, (int)r->payer) > r->room)
 			r->flagged_until[r->payer] = r->period + 32;
 		if (r->minor && r->flagged_until[r->payer] < r->period + 6)
@@ -331,7 +348,8 @@ void rule_read(struct rule *r, enum mf_kind kind, u32 cutoff, u64 now,
 {
 	u64 ended = periods_ended(r, now);
 	double total = total_of(r), left = total * pow(31.0 / 32, (double)ended);
-	u32 payer = payer_of(r, stats->payer), min = stats->payer_min, max = stats->payer_max;
+	u32 payer = payer_of(r, false, stats->payer);
+	u32 min = stats->payer_min, max = stats->payer_max;
 
 	require(r, stats->aim == r->aim, "the aim shown");
 	for (int tier = 0; tier < MF_TIERS; tier++)

@@ -31,15 +31,21 @@ struct rule {
 	double sent[MF_TIERS], withheld, idle, room;
 	double slack;		/* what rounding may have cost those in this step */
 	u32 payer;
-	bool minor;
+	bool minor, stand_in;
 	u64 flagged_until[MF_TIERS];	/* a period's number */
 
-	u64 flows[2][256], sum[MF_TIERS], squares[MF_TIERS], light;
+	u64 flows[2][256], sum[MF_TIERS], squares[MF_TIERS], light, denied;
 
 	bool above, signalling, signalled;
 	u64 above_since, last_departure, signal_at;
 	u32 count, last_count;
 };
+
+static inline void require(struct rule *r, bool holds, const char *what)
+{
+	if (!holds && !r->fault)
+		r->fault = what;
+}
 
 void rule_configure(struct rule *r, const struct rule_settings *s, u64 now);
 void rule_reset(struct rule *r);

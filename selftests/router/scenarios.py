@@ -104,8 +104,11 @@ def _fast(row: str, mbit: float, seconds: int) -> Scenario:
 
 VARIATIONS = {
     **{f"{row} at 2 Mbit/s": ROWS[row][0].at(2)
-       for row in ("one", "eight", "ecn", "marked-tcp", "tunnel",
-                   "cheap-flood", "marked-flood", "two-floods", "ladder")},
+       for row in ("one", "eight", "ecn", "marked-tcp", "cheap-flood",
+                   "marked-flood", "two-floods", "ladder")},
+    # So few packets clump: the video alone can queue for 50 ms, and in 10 s
+    # one such clump would be the 99th percentile.
+    "tunnel at 2 Mbit/s": ROWS["tunnel"][0].at(2)._replace(seconds=60),
     "eight at 100 Mbit/s": _fast("eight", 100, 2),
     "marked-flood at 100 Mbit/s": _fast("marked-flood", 100, 1),
     "eight at 500 Mbit/s": _fast("eight", 500, 1),
@@ -128,8 +131,12 @@ VARIATIONS = {
 
 def loose_bounds(scenario: Scenario) -> Bounds:
     """For any steady traffic. On the slowest link the probe is as heavy as a
-    TCP flow, and pays like one."""
+    TCP flow, and pays like one. A video that fits the link must come
+    through."""
     aim_ms = max(5, 1.5 * 1514 * 8e-3 / scenario.mbit)
+    video_mbit = sum(flow.mbit for flow in scenario.flows
+                     if isinstance(flow, Udp) and flow.dscp == AF41)
     return Bounds(5 * aim_ms, 12 * aim_ms, use=0.88,
                   cheap_mbit=0.07 * scenario.mbit, call_loss=0.01,
+                  video_loss=0.005 if video_mbit < 0.7 * scenario.mbit else 1,
                   probe_loss=0.05 if scenario.mbit > 2 else 0.3)
