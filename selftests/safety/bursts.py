@@ -37,8 +37,9 @@ def script(seed: int) -> str:
               for frame in (rng.choice((_SMALL, _FULL)), _SPLIT)]
     bursts += [[(rng.choice(_FRAMES), rng.choice(_PRIORITIES))
                 for _ in range(length)] for length in (3, 5, 8)]
-    # A queue that stands for long enough to earn signals and to expire.
-    bursts += [[(_FULL, CHEAP)] * 12 + [(_FULL, DEAR)]]
+    # A queue that stands for long enough to earn signals and to expire, even
+    # if the kernel is slow to send it and netem's slots hand it over in parts.
+    bursts += [[(_FULL, CHEAP)] * 20 + [(_FULL, DEAR)]]
     return "".join(_words([(_FULL, CHEAP), *burst]) for burst in bursts)
 
 
