@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from pathlib import Path
 
+import clock
 import h264
 import manual
 import net
@@ -57,16 +58,13 @@ def link_use():
     return 8 * root()["bytes"] / (MBIT * 1e6 * SECONDS)
 
 
+@clock.without_leaps()
 def build_tunnel(gateway):
-    # The kernel would give up waiting for them, as the clock leaps meanwhile.
-    net.run("modprobe -a gcm ctr ghash_generic seqiv drbg esp4")
     ends = f"src 198.51.100.2 dst {gateway.RECEIVER} proto esp"
     state = (f"xfrm state add {ends} spi 1 mode tunnel replay-window 32"
              f" aead rfc4106(gcm(aes)) 0x{'5a' * 20} 128")
     policy = f"xfrm policy add src {gateway.SENDER} dst {gateway.RECEIVER}"
-    net.wait_for(lambda: not net.attempt(f"ip {state}").returncode,
-                 "the ciphers", seconds=1000)
-    net.ip(f"{policy} dir out tmpl {ends} mode tunnel")
+    net.ip(state, f"{policy} dir out tmpl {ends} mode tunnel")
     with gateway.receiver:
         net.ip(state, f"{policy} dir in tmpl {ends} mode tunnel")
 

@@ -5,6 +5,7 @@ import os
 import platform
 import struct
 
+import clock
 import net
 
 # A queue sees the same with any cipher, and emulating a real one is slow.
@@ -50,6 +51,7 @@ def forget_hashes(router: net.Router) -> None:
                f"filter add dev s0 egress bpf object-pinned {path} da")
 
 
+@clock.without_leaps()
 def start(router: net.Router, where: str, window: int) -> None:
     """Encrypt on the "router", or before it on the "sender"."""
     source = {"router": "198.51.100.2", "sender": router.SENDER}[where]
