@@ -4,6 +4,7 @@
 #   make demo              markflush beside pfifo and skbprio, in a virtual machine
 #   make shell             a virtual machine in which to try tc by hand
 #   make test              the short run of the selftests, for every commit
+#   make test-ci           that, and one pass of each other kind of test
 #   make test-all          every suite on every kernel
 #   make test-debug        the guest tests on a kernel with KASAN, lockdep and more
 #   make soak              random traffic and reconfiguration, for MINUTES=20

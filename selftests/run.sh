@@ -6,13 +6,15 @@
 #
 #   NAME  RUN  PLACES  HARNESS-OPTIONS  COMMAND...
 #
-# RUN is the shortest run that has the line: test or ci. A place is "host",
+# RUN is the shortest run that has the line: test, ci or all. A place is "host",
 # a guest's kernel, or "stock" for all of Debian's. PLACES and HARNESS-OPTIONS
-# have commas for spaces; "-" is no option.
+# have commas for spaces; "-" is no option. A command chooses Python tests by
+# file or by tag, as lib/tap.py describes, and check-suites.sh holds it to that.
 #
 #   test   the test lines, on the host and on 6.12, for which $KERNEL can stand
 #          in; with a PATTERN, any line
-#   ci     every line, in the first of its places
+#   ci     the test and ci lines, each in the first of its places; with a
+#          PATTERN, any line
 #   debug  every line that has the debug kernel, there
 #   all    every line in every place, or only in $KERNEL
 #
@@ -34,7 +36,6 @@ chosen() {
 	local name first places options command place
 
 	while read -r name first places options command; do
-		[[ $first =~ ^(test|ci)$ ]] || die "suite $name: '$first' is not test or ci"
 		[[ $name =~ ${pattern:-.} ]] || continue
 		places=${places/stock/6.12,6.1,7.3}
 		for place in ${places//,/ }; do
@@ -43,7 +44,7 @@ chosen() {
 				[[ ($first == test || $pattern) && $place =~ ^(host|6.12)$ ]] &&
 					place=${place/6.12/$kernel}
 				;;
-			ci) [ "$place" = "${places%%,*}" ] ;;
+			ci) [[ ($first != all || $pattern) && $place == "${places%%,*}" ]] ;;
 			debug) [ "$place" = debug ] ;;
 			all) [ "$place" = "${KERNEL:-$place}" ] ;;
 			*) die "there is no run named '$run'" ;;
@@ -95,6 +96,7 @@ run_suite() {
 		}' "$log"
 }
 
+selftests/check-suites.sh selftests
 suites=$(chosen | longest_first)
 [ -n "$suites" ] || die "no suite of this run matches '$pattern'"
 twice=$(cut -d' ' -f1,2 <<<"$suites" | sort | uniq -d)

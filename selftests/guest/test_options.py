@@ -5,7 +5,7 @@ import packets
 import traffic
 from driver import Driver
 from stage import DEV, ROOT, Stage, Stalled, check_books, column, shown
-from tap import cases, equal
+from tap import cases, equal, tag
 
 SHOW = f"qdisc show dev {DEV}"
 
@@ -92,6 +92,7 @@ def words_shown(text):
     return " ".join(text.splitlines()[0].split()[6:])
 
 
+@tag("debug")
 @cases(net.KINDS)
 def test_defaults_and_then_each_change_alters_only_what_it_names(kind):
     net.dummy(DEV)
@@ -180,6 +181,7 @@ def test_target_and_framing_change_under_a_backlog_and_keep_it(kind):
     equal(queue.survivors(), [0, 1, 2, 3])
 
 
+@tag("debug")
 @cases([("markflush", "cheap", 1, 7), ("pgreedy", "2-3", 2, 3)])
 def test_text_and_json_show_who_pays_and_how(kind, tier, least, most):
     queue = Stage(f"{kind} rate 1mbit key dscp target 5ms")
@@ -209,6 +211,7 @@ def test_text_and_json_show_who_pays_and_how(kind, tier, least, most):
 
 
 # A number is a cheap packet of that size, E an expensive one, and - a send.
+@tag("debug")
 @cases([("E E 100 -", None, None),
         ("E 200 -", "sizes_differ", "optimum and share are estimates"),
         ("100 E - 100", "optimum_is_bound", "optimum is an upper bound")])
@@ -299,6 +302,7 @@ def test_details_show_the_table_in_force():
         assert f" value {entry} " in text, text
 
 
+@tag("debug")
 @cases([("markflush", [2, 3, 5, 7], {1: 3}),  # the oldest cheap ones
         ("pgreedy", [2, 3, 5, 7], {1: 3}),  # the oldest of the cheapest
         ("grq", [5, 2, 3, 1], {1: 3}),  # the last in the plan
@@ -319,6 +323,7 @@ def test_a_smaller_limit_evicts_by_the_policy(kind, left, evicted):
     equal(driver.drain(), left)
 
 
+@tag("debug")
 @cases(net.VALUED)
 def test_json_has_numbers_as_numbers_and_no_key_twice(kind):
     def strings(item, key=None):

@@ -11,7 +11,7 @@ import net
 import packets
 import traffic
 from stage import DEV, Stage, check_books, column
-from tap import cases, equal, note
+from tap import cases, equal, note, tag
 from traffic import Packet
 
 MS = 10**6
@@ -63,6 +63,7 @@ def test_nothing_leaves_later_than_20ms(qdisc):
     assert sum(trace[n].size for n in left) * 8 >= 10e6 * 0.5
 
 
+@tag("debug")
 @cases(["markflush delay", "pgreedy delay", "grq deadline"])
 def test_a_leaf_sends_its_last_packet_late_and_says_so(qdisc):
     net.dummy(DEV)
@@ -87,6 +88,7 @@ def test_each_key_has_its_own_deadline():
         assert (deadline - 2) * MS < longest <= deadline * MS + TO_THE_WIRE
 
 
+@tag("debug")
 def test_grq_sends_by_value_and_turns_away_what_cannot_leave_in_time():
     # Each takes a second, so of one value only three fit behind the first.
     queue = Stage("grq rate 8kbit deadline 3.5s")
@@ -122,6 +124,7 @@ def set_tai_offset(seconds):
     equal(round(time.clock_gettime(time.CLOCK_TAI) - time.time()), seconds)
 
 
+@tag("debug", where=lambda clock, *_: clock == "MONOTONIC")
 @cases([(clock, "txtime", [0, 2, 3, 6])
         for clock in ("MONOTONIC", "REALTIME", "TAI")]
        + [("MONOTONIC", "notxtime", [0, 1, 2])])

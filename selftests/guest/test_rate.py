@@ -7,7 +7,7 @@ import net
 import packets
 import traffic
 from stage import DEV, ROOT, Stage, check_books, column
-from tap import cases, equal, note
+from tap import cases, equal, note, tag
 
 
 @cases([(kind, 10, 1000, 0) for kind in net.KINDS]
@@ -26,6 +26,7 @@ def test_rate_holds_within_2_percent(kind, mbit, size, overhead):
     assert queue.stats()["drops"]
 
 
+@tag("debug")
 @cases(["markflush", "markflush no_split_gso", "harmonic"])
 def test_rate_counts_the_headers_of_every_segment(qdisc):
     queue = Stage(f"{qdisc} rate 10mbit")
@@ -48,6 +49,7 @@ def test_an_idle_link_earns_no_burst(kind):
     traffic.near(traffic.mbit(seen[5:]), 1)
 
 
+@tag("debug")
 @cases(net.KINDS)
 def test_rate_changes_100_times_a_second_under_load(kind):
     words = {"markflush": "alpha 3 eager", "pgreedy": "beta 5",

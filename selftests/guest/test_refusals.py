@@ -10,7 +10,7 @@ import struct
 
 import net
 from stage import DEV, ROOT, Stage, Stalled
-from tap import cases, equal
+from tap import cases, equal, tag
 
 COMMON = "limit memlimit rate overhead mpu key mask value "
 IN_ORDER = COMMON + "delay target interval floor "
@@ -60,6 +60,7 @@ def test_a_tos_byte_is_refused_with_the_dscp_it_means():
     assert "its DSCP is 46, or ef" in error, error
 
 
+@tag("debug")
 @cases([(kind, "value 1=9 mask 0xf0", "mask needs key fwmark")
         for kind in net.VALUED]
        + [("grq", "deadline 1=1us mask 1", "mask needs key fwmark"),
@@ -84,6 +85,7 @@ def test_a_refused_replacement_leaves_the_old_qdisc():
     equal(state(), before)
 
 
+@tag("debug")
 @cases(net.KINDS)
 def test_rate_is_refused_under_qfq(kind):
     net.dummy(DEV)
@@ -179,6 +181,7 @@ def change_without_tc(attribute, value):
 
 
 # The attributes' numbers are part of the ABI.
+@tag("debug")
 @cases([("markflush", 1, "I", 0, "limit must be from 1 to 1048576"),
         ("markflush", 8, "Q", (1 << 32) - 1, "alpha must be from 1 to 65535"),
         ("markflush", 9, "Q", 65536 << 32, "r must be from 0 to 65535"),

@@ -1,9 +1,14 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0
-"""Run test modules and print TAP: tap.py MODULE[:PATTERN]...
+"""Run test modules and print TAP: tap.py CHOICE...
 
-MODULE is a file's path, or its name alone, as in test_rate. It can import the
-helpers here and the files beside it. PATTERN picks tests by their titles.
+    test_rate          every test of that file, which a path may also name
+    test_rate@quick    those that have the tag
+    test_rate@-quick   those that do not
+    test_rate:PATTERN  those whose titles match; only for running tests by hand
+
+A choice that has no test is an error. A file can import the helpers here and
+the files beside it.
 
 A test is a function named test_*, which fails by raising. In a guest each
 starts in a new network namespace, so it has no devices to clean up.
@@ -16,13 +21,22 @@ import sys
 import traceback
 from pathlib import Path
 from types import ModuleType
-from typing import Any, Callable, ContextManager, Iterable, Iterator
+from typing import Any, Callable, ContextManager, Iterable, NamedTuple
 
 
 def cases(rows: Iterable[Any]) -> Callable[[Any], Any]:
     """Run the test once for each row, which is an argument or a tuple."""
     def mark(test: Any) -> Any:
         test.cases = [r if isinstance(r, tuple) else (r,) for r in rows]
+        return test
+    return mark
+
+
+def tag(name: str, where: Callable[..., bool] = lambda *_: True
+        ) -> Callable[[Any], Any]:
+    """Let a suite choose the test, or the cases that `where` accepts."""
+    def mark(test: Any) -> Any:
+        test.tags = {**getattr(test, "tags", {}), name: where}
         return test
     return mark
 
@@ -49,17 +63,41 @@ def load(name: str) -> ModuleType:
     return importlib.import_module(found[0].stem)
 
 
-def collect(spec: str) -> Iterator[tuple[str, Any, tuple[Any, ...]]]:
-    module, _, pattern = spec.partition(":")
-    for name, test in vars(load(module)).items():
-        if not name.startswith("test_"):
-            continue
-        for args in getattr(test, "cases", [()]):
-            title = name[len("test_"):].replace("_", " ")
-            if args:
-                title += ": " + ", ".join(str(a) for a in args)
-            if re.search(pattern, title):
-                yield title.replace("#", "")[:150], test, args
+class Case(NamedTuple):
+    title: str
+    test: Any
+    args: tuple[Any, ...]
+    tags: set[str]
+
+
+def cases_of(name: str, test: Any) -> list[Case]:
+    found = []
+    tags = getattr(test, "tags", {})
+    for args in getattr(test, "cases", [()]):
+        title = name[len("test_"):].replace("_", " ")
+        if args:
+            title += ": " + ", ".join(str(a) for a in args)
+        found.append(Case(title, test, args,
+                          {t for t, where in tags.items() if where(*args)}))
+    for unused in set(tags).difference(*(case.tags for case in found)):
+        sys.exit(f"tap.py: no case of {name} has its tag '{unused}'")
+    return found
+
+
+def collect(choice: str) -> list[Case]:
+    module, _, pattern = choice.partition(":")
+    parts = re.fullmatch(r"(.*)@(-?)([\w-]*)", module)
+    found = [case for name, test
+             in vars(load(parts[1] if parts else module)).items()
+             if name.startswith("test_") for case in cases_of(name, test)]
+    if parts:
+        if not any(parts[3] in case.tags for case in found):
+            sys.exit(f"tap.py: no test of {parts[1]} has the tag '{parts[3]}'")
+        found = [c for c in found if (parts[3] in c.tags) != bool(parts[2])]
+    found = [case for case in found if re.search(pattern, case.title)]
+    if not found:
+        sys.exit(f"tap.py: '{choice}' chooses no test")
+    return found
 
 
 def isolated() -> ContextManager[object]:
@@ -69,11 +107,12 @@ def isolated() -> ContextManager[object]:
     return net.Namespace()
 
 
-def main(specs: list[str]) -> int:
-    tests = [test for spec in specs for test in collect(spec)]
+def main(choices: list[str]) -> int:
+    tests = [case for choice in choices for case in collect(choice)]
     failed = 0
     print(f"TAP version 13\n1..{len(tests)}")
-    for number, (title, test, args) in enumerate(tests, 1):
+    for number, (title, test, args, _) in enumerate(tests, 1):
+        title = title.replace("#", "")[:150]
         try:
             with isolated():
                 test(*args)

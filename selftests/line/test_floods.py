@@ -11,7 +11,7 @@ import streams
 from frames import AF41, BE, EF, LACP, LCP_ECHO
 from stage import Stage, check_books
 from streams import QDISCS, per_second
-from tap import cases, equal, note
+from tap import cases, equal, note, tag
 
 
 def line(qdisc):
@@ -49,6 +49,7 @@ def test_a_flood_of_neighbour_messages(qdisc, name):
 
 
 # To plain markflush, AF41 is worth what EF is unless it is told otherwise.
+@tag("quick", where=lambda qdisc: "target" in qdisc)
 @cases(("markflush value af41=1",) + QDISCS[1:])
 def test_twice_the_rate_of_af41(qdisc):
     check_flood(qdisc, stream(2000, AF41, 700), stream(160, EF, 200))

@@ -16,7 +16,7 @@ import packets
 import pppoe
 import traffic
 from stage import DEV, ROOT, shown
-from tap import cases, equal, note
+from tap import cases, equal, note, tag
 
 # A byte takes 0.1 ms, far longer than a timer is late.
 RATE, BYTES_PER_SECOND = "rate 80kbit", 10000
@@ -91,6 +91,8 @@ SENDERS = ([(send_udp, size - packets.PAYLOAD)
               (send_tcp, 1000, 48)])
 
 
+@tag("quick", where=lambda qdisc, stab, _: (qdisc, stab)
+     == ("markflush", "stab overhead 200"))
 @cases([("markflush", stab, split) for stab in STABS
         for split in ("split_gso", "no_split_gso")]
        + [(kind, "stab overhead 200", split)
@@ -118,6 +120,7 @@ def deadline_for(count, size):
     return f"deadline {round((count + 0.5) * size * 1e6 / BYTES_PER_SECOND)}us"
 
 
+@tag("quick")
 @cases([("", "overhead 18 atm", "split_gso", 1),
         ("", "overhead -14 mpu 84 ptm", "split_gso", 1),
         ("stab overhead 200", "overhead 18 atm", "split_gso", 4),
@@ -141,6 +144,7 @@ def test_grq_plans_with_the_sizes_that_it_is_charged(stab, framing, split,
     assert 100 <= len(capture.read()) <= 102
 
 
+@tag("quick")
 @cases(["overhead 18 atm", "overhead -14 mpu 84 ptm"])
 def test_replay_uses_the_same_sizes(framing):
     words = f"{RATE} {framing} {deadline_for(100, cost(framing, 79))}"

@@ -91,7 +91,7 @@ static void test_mixes(u32 limit, const char *options, bool pause)
 
 void test_rivals(void)
 {
-	/* The loaded qdisc meets a real pfifo instead, in test_pfifo.py. */
+	/* The loaded qdisc meets a real pfifo in test_scoreboard_pfifo.py. */
 	if (!subject_memory_is_length)
 		return;
 	test_mixes(32, "lazy", false);

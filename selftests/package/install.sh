@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# Usage: install.sh KERNEL [PATTERN]
-# Run test_install.py in a guest that never saw markflush.
+# Usage: install.sh KERNEL [CHOICE]
+# Run test_install.py in a guest that never saw markflush. CHOICE is tap.py's.
 #
 # An emulated guest takes minutes to compile the module, so the host compiles
 # it: once by `make` in a clone, and once by `dkms build` from the package. With
@@ -10,7 +10,7 @@ set -euo pipefail
 # shellcheck source=scripts/lib.sh
 . "$(dirname "$0")/../../scripts/lib.sh"
 
-kernel=${1:?usage: install.sh KERNEL [PATTERN]}
+kernel=${1:?usage: install.sh KERNEL [CHOICE]}
 [ -n "${MF_BUILT-}" ] || "$TOP/scripts/setup.sh" build guest test
 dir=$("$TOP/selftests/vm/kernel.sh" "$kernel")
 work=$(mktemp -d)
@@ -52,4 +52,4 @@ dkms_build() {
 MF_BUILT=1 "$TOP/selftests/vm/run.sh" --kernel "$kernel" --bare --cpus 1 --timeout 3600 \
 	env MF_WORK="$work" \
 	MF_COMPILE_IN_GUEST="${MF_COMPILE_IN_GUEST-}" \
-	selftests/lib/tap.py "test_install:${2-}"
+	selftests/lib/tap.py "${2:-test_install}"

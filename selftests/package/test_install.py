@@ -13,7 +13,7 @@ import machine
 import manual
 import net
 import packets
-from tap import cases, equal
+from tap import cases, equal, tag
 
 WORK = Path(os.environ["MF_WORK"])
 CLONE = WORK / "clone"
@@ -73,12 +73,14 @@ def test_the_manual_quotes_tc_on_a_missing_plugin_and_module():
     manual.explains(net.refused(f"{ADD} markflush"))
 
 
+@tag("quick")
 def test_dkms_builds_for_the_kernel_it_is_told_to():
     """The host built this one, and the tests' kernels cannot both be its."""
     vermagic = net.run(f"modinfo -F vermagic {WORK}/dkms.ko")
     equal(vermagic.split()[0], machine.RELEASE)
 
 
+@tag("quick", where=lambda targets: targets == "install")
 @cases(["install", "install-dkms install-tools"])
 def test_from_a_clone(targets):
     net.dummy()
@@ -90,6 +92,7 @@ def test_from_a_clone(targets):
         check_removed(changes)
 
 
+@tag("quick")
 def test_from_the_packages():
     net.dummy()
     debs = CLONE.glob("build/deb/markflush-*s_*.deb")

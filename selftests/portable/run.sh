@@ -1,14 +1,14 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # Usage: run.sh armhf|s390x build/PROGRAM
-#        run.sh armhf|s390x MODULE[:PATTERN]...
+#        run.sh armhf|s390x CHOICE...
 # Routers are often 32-bit, or big-endian. Run a test program built for such a
 # machine under qemu-user, or some of the command's tests against one.
 set -euo pipefail
 # shellcheck source=scripts/lib.sh
 . "$(dirname "$0")/../../scripts/lib.sh"
 
-arch=${1:?usage: run.sh armhf|s390x PROGRAM|MODULE...}
+arch=${1:?usage: run.sh armhf|s390x PROGRAM|CHOICE...}
 tree=$TOP/build/$arch/tree
 root=$CACHE/libraries-$arch
 # The host's ld.so.cache has its own byte order, so the loader must not need it.

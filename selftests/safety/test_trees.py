@@ -10,7 +10,7 @@ import random
 import bursts
 import links
 import trees
-from tap import cases, note
+from tap import cases, note, tag
 from trees import TARGET, Tc, Tree
 
 INNER = ("tbf", "htb", "hfsc", "hfsc-rt", "drr", "qfq", "ets", "prio", "red",
@@ -76,11 +76,13 @@ def survive(forest, leaves=LEAVES):
     assert not found, "\n".join(found)
 
 
+@tag("quick")
 @cases(("hfsc>prio>qfq", "hfsc>tbf>qfq", "hfsc>prio>tbf", "hfsc>drr>tbf"))
 def test_hfsc_above_a_parent_that_counts_late(parents):
     survive([tuple(parents.split(">"))])
 
 
+@tag("quick")
 def test_one_parent():
     survive([(top,) for top in TOP])
 
@@ -89,11 +91,13 @@ def test_two_parents():
     survive([tree for top in TOP for tree in below(top, 1)])
 
 
+@tag("slow")
 @cases(TOP)
 def test_three_parents(top):
     survive(below(top, 2))
 
 
+@tag("quick", where=lambda depth, _: depth <= 3)
 @cases(((2, 12), (3, 12), (4, 60), (6, 60)))
 def test_a_sample(depth, count):
     rng = random.Random(depth)

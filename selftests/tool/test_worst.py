@@ -5,7 +5,7 @@ import math
 import naive
 from command import (SLOTTED, path, policy, refused, replay, result, run,
                      slot_trace)
-from tap import cases, equal, note
+from tap import cases, equal, note, tag
 
 KINDS = ("pfifo", "markflush alpha 4 r 0", "markflush alpha 4 r 1.216 eager",
          "markflush alpha 4 r 1.216 lazy")
@@ -29,6 +29,7 @@ def test_the_known_worst_cases_at_limit(limit, ratios):
            for kind in KINDS], ratios)
 
 
+@tag("slow")
 @cases([(a, mode) for a in (1.1, 1.5, 2, 3.751, 4, 10, 100)
         for mode in ("eager", "lazy")])
 def test_the_bound_holds_for_limits_1_to_12_at_alpha(a, mode):

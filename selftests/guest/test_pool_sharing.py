@@ -5,7 +5,7 @@ import time
 import net
 import packets
 import traffic
-from tap import cases, equal, note
+from tap import cases, equal, note, tag
 
 FRAME = packets.udp(size=traffic.SIZE)
 PORTS = 4
@@ -56,6 +56,7 @@ def test_a_burst_beside_a_flooded_port(policy, least, most):
     equal(net.drained("p1")["packets"], taken)
 
 
+@tag("debug")
 @cases([("harmonic limit 400", 160, 160),
         ("harmonic pool {n} limit 100", 100, 110)])
 def test_a_lone_port_takes_more_than_an_equal_split(qdisc, least, most):

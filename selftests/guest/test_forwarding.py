@@ -8,7 +8,7 @@ import net
 import packets
 import traffic
 from stage import check_books, column
-from tap import cases, equal, note
+from tap import cases, equal, note, tag
 
 BE, AF11, AF43, AF41, EF = 0, 10, 38, 34, 46
 # The default values of AFx1 and EF
@@ -70,6 +70,7 @@ def connect(router, dscp):
 
 # The virtual clock gives a guest 10^9 instructions a second. The debug kernel
 # spends them all on 7.6 Mbit/s of TCP, and its queue then never fills.
+@tag("debug", where=lambda mbit: mbit == 2)
 @cases([10, 2])
 def test_tcp_with_offloads_on(mbit):
     router = Bottleneck(mbit)

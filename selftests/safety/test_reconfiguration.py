@@ -3,7 +3,7 @@
 import random
 import time
 
-from tap import cases, note
+from tap import cases, note, tag
 from links import Live, Stepped
 from trees import KINDS, MULTIQUEUE, PACE, expiring
 
@@ -52,6 +52,8 @@ def exercise(link, kind, leaf):
     return dropped
 
 
+@tag("sample", where=lambda parents:
+     parents in ("root", "taprio", "hfsc>prio>tbf"))
 @cases(LIVE)
 def test_live(parents):
     link = Live(parents, "pfifo")
@@ -62,6 +64,7 @@ def test_live(parents):
         assert dropped or parents in STEPPED and not pace
 
 
+@tag("sample", where=lambda parents: parents == "qfq")
 @cases(STEPPED)
 def test_stepped(parents):
     link = Stepped(parents, "pfifo")
