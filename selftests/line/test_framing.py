@@ -15,7 +15,7 @@ import net
 import packets
 import pppoe
 import traffic
-from stage import DEV, ROOT, shown
+from stage import DEV, ROOT
 from tap import cases, equal, note, tag
 
 # A byte takes 0.1 ms, far longer than a timer is late.
@@ -198,15 +198,24 @@ def test_the_recipes_words_fit_each_line_on_either_device():
                 net.tc(f"qdisc del dev {dev} root")
 
 
-def test_the_recipes_words_are_cakes():
-    net.dummy()
-    for keyword, columns in table("cake").items():
-        lines = []
-        for qdisc in (f"cake {keyword}", *(f"grq {w}" for w in columns)):
-            lines += [f"qdisc add {ROOT} {qdisc}", f"qdisc show dev {DEV}",
-                      f"qdisc del {ROOT}"]
-        cake, on_ppp, on_ethernet = (
-            (o["overhead"], o.get("mpu", 0), o["atm"])
-            for o in (q["options"] for q in shown(*lines)))
-        equal(on_ppp, cake)
-        equal(on_ethernet, (cake[0] - 14, *cake[1:]))
+def test_the_recipes_words_charge_what_cake_does_on_each_device():
+    peer = (pppoe.FAR, 9)
+    with pppoe.session(net.Router()):
+        capture = packets.Capture("r1")
+
+        def charges(dev, qdisc):
+            net.tc(f"qdisc add dev {dev} root {qdisc}")
+            # The Ethernet device carries both PPPoE and plain IP.
+            found = [round(charged(capture, lambda: send_udp(size, to=to),
+                                   to)[0])
+                     for to in ([peer] if dev == pppoe.DEV
+                                else [peer, (net.Router.RECEIVER, 9)])
+                     for size in (2, 1000)]
+            net.tc(f"qdisc del dev {dev} root")
+            return found
+
+        for keyword, columns in table("cake").items():
+            for dev, words in zip((pppoe.DEV, "r1"), columns):
+                equal((keyword, charges(dev, f"markflush {RATE} {words}")),
+                      (keyword, charges(dev, f"cake {keyword}"
+                                             " bandwidth 80kbit")))
