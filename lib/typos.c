@@ -70,6 +70,52 @@ static const char *our_name(const struct unit_names *names, const char *typed)
 	return NULL;
 }
 
+/* A number with no unit is unlikely below these. The first row that fits is taken. */
+static const struct bare_number {
+	enum mf_unit unit;
+	u64 below;
+	const char *meant, *why;
+} bare_numbers[] = {
+	{ MF_UNIT_RATE, 1000, "mbit", "a bare rate is in bits a second" },
+	/* sqm-scripts and cake-autorate count in kbit/s. */
+	{ MF_UNIT_RATE, 1000000, "kbit", "a bare rate is in bits a second" },
+	{ MF_UNIT_TIME, 1000, "ms", "a bare time is in microseconds" },
+	{ MF_UNIT_SIZE, 1024, "mb", "a bare size is in bytes" },
+	{}
+};
+
+static struct mf_doubt make_doubt(const char *why, const char *text, size_t keep, const char *unit)
+{
+	struct mf_doubt doubt = { .why = why };
+	char *guess = doubt.guess.s;
+
+	if (snprintf(guess, sizeof(doubt.guess), "%.*s%s", (int)keep, text, unit) >=
+	    (int)sizeof(doubt.guess))
+		return (struct mf_doubt){};
+	for (; *guess; guess++)
+		*guess = (char)tolower(*guess);
+	return doubt;
+}
+
+struct mf_doubt mf_typo_doubt(enum mf_unit unit, const char *text)
+{
+	size_t len = strlen(text), stem = len - strlen("bps");
+	u64 number;
+
+	/* Whoever writes Bps, with its capital, does mean bytes. */
+	if (unit == MF_UNIT_RATE && stem < len && !strcasecmp(text + stem, "bps") &&
+	    strcmp(text + stem, "Bps") != 0)
+		return make_doubt("tc's bps is bytes a second", text, stem, "bit");
+
+	/* A fraction could be of any unit. */
+	if (!mf_unit_parse(MF_UNIT_DECIMAL_DOWN, text, &number) || number < MF_ONE)
+		return (struct mf_doubt){};
+	for (const struct bare_number *b = bare_numbers; b->below; b++)
+		if (b->unit == unit && number < b->below * MF_ONE)
+			return make_doubt(b->why, text, len, b->meant);
+	return (struct mf_doubt){};
+}
+
 struct mf_text mf_typo_mend(enum mf_unit unit, const char *text)
 {
 	int digits = (int)strspn(text, "-0123456789.,");
@@ -77,6 +123,8 @@ struct mf_text mf_typo_mend(enum mf_unit unit, const char *text)
 	char prefix[3] = "", *comma;
 	struct mf_text guess;
 
+	if (!*rest && !strchr(text, ','))
+		return mf_typo_doubt(unit, text).guess;
 	if ((unit == MF_UNIT_RATE || unit == MF_UNIT_SIZE) && *rest && strchr("kmgtKMGT", *rest)) {
 		prefix[0] = (char)tolower(*rest++);
 		/* Sizes are binary anyway. */

@@ -3,6 +3,7 @@
 #include <stdarg.h>
 #include <stdlib.h>
 
+#include "cake.h"
 #include "dscp.h"
 #include "typos.h"
 #include "words.h"
@@ -126,6 +127,8 @@ static bool parse_argument(struct mf_parser *p, const struct mf_option *o, const
 		*value = word_index(o, text);
 	else if (!mf_unit_parse(o->unit, text, value))
 		return refuse(p, o, text);
+	if (o != &mf_value_option && mf_typo_doubt(o->unit, text).why)
+		p->doubtful[o - mf_options] = text;
 	return in_range(o, *value) || refuse(p, o, text);
 }
 
@@ -205,12 +208,16 @@ static bool parse_option(struct mf_parser *p, u32 attr, const char *text)
 	return true;
 }
 
-/* The word at @i is no option. It may be the unit of the argument before it. */
+/* The word at @i is no option. It may be cake's, or the unit of the argument before it. */
 static void refuse_word(struct mf_parser *p, char *const *argv, int i)
 {
 	u32 attr = i >= 2 ? find_option(p->kind, argv[i - 2]) : 0;
-	char joined[64];
+	char joined[64], advice[160];
 
+	if (mf_cake_advice(p->kind, argv[i], advice, sizeof(advice))) {
+		fail(&p->err, "unknown option \"%s\", which is cake's; %s", argv[i], advice);
+		return;
+	}
 	fail(&p->err, "unknown option \"%.64s\"", argv[i]);
 	if (!attr || !isalpha((unsigned char)argv[i][0]))
 		return;

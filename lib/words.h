@@ -18,6 +18,7 @@ struct mf_parser {
 
 	struct mf_request req;			/* only what the words say */
 	const char *named;			/* the first KEY=... with a DSCP's name */
+	const char *doubtful[MF_SCALARS];	/* an argument that mf_typo_doubt() doubts */
 	struct mf_error err;
 };
 

@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A change names only some options, so each warning is judged by the settings that
- * the qdisc will end up with, worked out as the module does it.
+/* A change names only some options, so a warning about several is judged by the
+ * settings that the qdisc will end up with, worked out as the module does it.
  */
 #include "advice.h"
 #include "device.h"
+#include "typos.h"
 
 #define LONG_WAIT_MS	100
 #define ANY_WAIT_BOUND	(BIT_ULL(TCA_MF_TARGET) | BIT_ULL(TCA_MF_DELAY))
@@ -53,11 +54,26 @@ static void check_wait(const char *kind, const u64 *opt, const struct mf_link *l
 		kind, (millibytes + rate - 1) / rate);
 }
 
+static void check_unit(const char *kind, const struct mf_option *o, const char *text)
+{
+	struct mf_doubt doubt = mf_typo_doubt(o->unit, text);
+	u64 value = 0;
+
+	mf_unit_parse(o->unit, text, &value);
+	fprintf(stderr, "Warning: %s: %s %s means %s, as %s; perhaps you mean %s.\n",
+		kind, o->name, text, mf_unit_format(o->unit, value).s, doubt.why, doubt.guess.s);
+}
+
 void mf_advise(const struct mf_parser *p, const struct nlmsghdr *msg)
 {
 	const char *kind = mf_kind_name(p->kind);
 	struct mf_link link = {};
 	struct mf_config cfg;
+
+	/* A wrong unit may also be why the kernel refuses the request, so this comes first. */
+	for (u32 attr = 1; attr < MF_SCALARS; attr++)
+		if (p->doubtful[attr])
+			check_unit(kind, &mf_options[attr], p->doubtful[attr]);
 
 	/* Most commands need no question to the kernel. */
 	if (msg->nlmsg_type != RTM_NEWQDISC ||

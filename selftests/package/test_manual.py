@@ -69,14 +69,16 @@ def test_every_statistic_is_explained(kind, words):
 
 @cases(["markflush limit 0", "markflush beta 2", "markflush value 184=2",
         "markflush mask 0xff", "harmonic alpha 2", "harmonic maxlen 2",
-        "markflush rate 19M", "markflush rate 50%", "markflush target 1s"])
+        "markflush rate 19M", "markflush rate 50%", "markflush target 1s",
+        "markflush bandwidth 19mbit"])
 def test_a_bad_option_is_explained(options):
     net.dummy()
     error = net.refused(f"tc qdisc add dev d0 root {options}")
     manual.explains(error.splitlines()[0])
 
 
-@cases(["rate 19mbit", "value ef=20", "interval 1s"])
+@cases(["rate 19mbit", "value ef=20", "interval 1s", "target 5",
+        "rate 19000 target none", "rate 19Mbps"])
 def test_a_warning_is_explained(options):
     net.dummy()
     done = net.attempt(f"tc qdisc add dev d0 root markflush {options}")

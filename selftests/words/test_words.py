@@ -128,6 +128,7 @@ def test_units(name, wanted):
               "512k": "512kbit", "19Mb": "19mbit", "19Mb/s": "19mbit",
               "19Mbit/s": "19mbit", "19mbits": "19mbit", "2Mi": "2mibit",
               "1,5mbit": "1.5mbit", "2MB/s": "2mBps", "2Mbyte": "2mBps",
+              "5": "5mbit", "0.95": None,
               # a thousand, or one? Then what is out of range even so.
               "1,000kbit": None, "11T": None, "19ms": None, "M": None}),
     ("memlimit", {"4Mi": "4mb", "4MBytes": "4mb", "1,5m": "1.5mb",
