@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-TOOL	:= $(wildcard tools/*.c tools/*/*.c) $(LIB)
+TOOL	:= $(wildcard tools/*.c tools/*/*.c tools/*/*/*.c) $(LIB)
 TOOL_LIBS := -lpcap -lz -lmnl
 
 # A capture may pass 2 GiB on a 32-bit router too.

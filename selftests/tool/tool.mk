@@ -1,14 +1,15 @@
 # SPDX-License-Identifier: GPL-2.0
-READERS	:= $(wildcard tools/read/*.c) tools/fatal.c lib/dscp.c lib/units.c
+READERS	:= $(wildcard tools/read/*.c tools/read/*/*.c) tools/fatal.c lib/dscp.c lib/units.c
 
 .PHONY: bench-replay
 programs: build/markflush build/fuzz-readers
 
-build/markflush: $(call sanitized,$(wildcard tools/*.c tools/*/*.c) $(LIB))
+build/markflush: $(call sanitized,$(wildcard tools/*.c tools/*/*.c tools/*/*/*.c) $(LIB))
 	$(call link,$(SANITIZE) $(TOOL_LIBS))
 
 # libFuzzer comes with clang only.
-build/fuzz-readers: selftests/tool/fuzz.c $(READERS) $(wildcard tools/*.h tools/*/*.h lib/*.h)
+build/fuzz-readers: selftests/tool/fuzz.c $(READERS) \
+		    $(wildcard tools/*.h tools/*/*.h tools/*/*/*.h lib/*.h)
 	$(call say,CC)
 	@mkdir -p $(@D)
 	$(Q)clang $(MF_CPPFLAGS) -std=gnu11 -O1 -g $(SANITIZE) -fsanitize=fuzzer -o $@ \

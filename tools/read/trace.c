@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <endian.h>
 #include <pcap/pcap.h>
 #include <stdlib.h>
 
-#include "column_names.h"
+#include "packets/readers.h"
 #include "trace.h"
 
 /* A stamp less than this behind is out of order; further back, the clock was set. */
@@ -14,8 +13,6 @@
 
 /* Queues drain during a gap, but this is long enough. */
 #define LONGEST_GAP	(24 * GAP)
-
-#define GOLDEN_RATIO	0x9e3779b1U
 
 static const struct foreign {
 	const char *magic, *advice;
@@ -30,15 +27,6 @@ static const struct foreign {
 static bool is_pcap(const u8 *head)
 {
 	return (head[0] == 0xa1 && head[1] == 0xb2) || (head[3] == 0xa1 && head[2] == 0xb2);
-}
-
-const char *flag_for_captures(const struct reading *how)
-{
-	if (how->filter)
-		return "--filter";
-	if (how->copies)
-		return "--copies";
-	return how->one_interface ? "--interface" : NULL;
 }
 
 static bool open_reader(struct trace *trace)
@@ -79,23 +67,6 @@ void trace_close(struct trace *trace)
 		trace->close(trace->reader);
 	free(trace->pictures);
 	input_close(&trace->in);
-}
-
-/* In one byte order, so that a replay comes out the same on every host. */
-u32 trace_hash(u32 hash, const void *bytes, size_t len)
-{
-	for (size_t at = 0; at < len; at += sizeof(u32)) {
-		u32 word = 0;
-
-		if (len - at >= sizeof(word))
-			memcpy(&word, bytes + at, sizeof(word));
-		else
-			memcpy(&word, bytes + at, len - at);
-		hash = (hash + le32toh(word) + 1) * GOLDEN_RATIO;
-		hash = (hash ^ hash >> 15) * GOLDEN_RATIO;
-		hash ^= hash >> 13;
-	}
-	return hash;
 }
 
 static void follow_stamp(struct trace *trace, s64 stamp)

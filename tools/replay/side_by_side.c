@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "../print/human_units.h"
+#include "../read/packets/readers.h"
 #include "dscp.h"
 #include "side_by_side.h"
 

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 #include "dscp.h"
-#include "text_rows.h"
+#include "readers.h"
 
 #define IPV4_LEN	20
 #define IPV6_LEN	40

@@ -5,7 +5,7 @@
 #ifndef MF_PACKET_COPIES_H
 #define MF_PACKET_COPIES_H
 
-#include "link_layers.h"
+#include "frame_payload.h"
 
 struct sighting {
 	s64 time;

@@ -6,8 +6,9 @@
 #include <linux/netfilter/nfnetlink_log.h>
 #include <pcap/dlt.h>
 
+#include "../bytes/hash.h"
 #include "link_layers.h"
-#include "trace.h"
+#include "wifi_layers.h"
 
 /* These have one number in files, and another or several in libpcap. */
 #define LINKTYPE_ATM_RFC1483	100
@@ -18,7 +19,6 @@
 #define DARWIN_PKTAP		149
 
 #define NO_TYPE		(-1)
-#define SNAP_LEN	8
 
 struct link_layer {
 	int link_type;
@@ -28,16 +28,6 @@ struct link_layer {
 	/* For the rest, if there is more. */
 	void (*read)(struct frame frame, struct payload *p);
 };
-
-bool snap_read(struct frame frame, struct payload *p, u32 at)
-{
-	/* RFC 1042's organisation, or 802.1H's. */
-	if (frame_be32(frame, at) != 0xaaaa0300 || frame_be16(frame, at + 4) & ~0xf8)
-		return false;
-	p->type = frame_be16(frame, at + 6);
-	p->at = at + SNAP_LEN;
-	return true;
-}
 
 /* RFC 2684: routed, or a bridged Ethernet frame behind two bytes of padding. */
 static void llc_read(struct frame frame, struct payload *p)
@@ -54,7 +44,7 @@ static void cooked_read(struct frame frame, struct payload *p, u32 packet_type, 
 {
 	p->place.direction = packet_type == PACKET_OUTGOING ? DIRECTION_OUT : DIRECTION_IN;
 	p->place.one_of_many = true;
-	p->place.id = trace_hash(p->place.id, frame.data, min_t(u32, p->at, frame.captured));
+	p->place.id = hash_bytes(p->place.id, frame.data, min_t(u32, p->at, frame.captured));
 	if (hardware == ARPHRD_ETHER || hardware == ARPHRD_LOOPBACK)
 		p->header = ETH_HLEN;
 	else if (hardware == ARPHRD_IEEE80211_RADIOTAP)
@@ -126,7 +116,7 @@ static void nflog_read(struct frame frame, struct payload *p)
 	bool little = frame_u8(frame, p->at + 2);
 
 	p->place.one_of_many = true;
-	p->place.id = trace_hash(p->place.id, frame.data, min_t(u32, p->at, frame.captured));
+	p->place.id = hash_bytes(p->place.id, frame.data, min_t(u32, p->at, frame.captured));
 	for (u32 at = p->at, len; at + 4 <= frame.captured; at += (len + 3) / 4 * 4) {
 		u32 type = frame_u8(frame, at + 3 - little);
 
@@ -143,7 +133,7 @@ static void nflog_read(struct frame frame, struct payload *p)
 			p->place.interface = frame_be32(frame, at + 4);
 		else if (type != NFULA_PREFIX)
 			continue;
-		p->place.id = trace_hash(p->place.id, frame.data + at, len);
+		p->place.id = hash_bytes(p->place.id, frame.data + at, len);
 	}
 	p->type = frame.captured < frame.length ? PAYLOAD_CUT_OFF : PAYLOAD_NONE;
 }

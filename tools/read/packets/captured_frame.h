@@ -3,8 +3,8 @@
 #ifndef MF_CAPTURED_FRAME_H
 #define MF_CAPTURED_FRAME_H
 
+#include "arrivals.h"
 #include "capture_filter.h"
-#include "trace.h"
 
 /* How to read the frames of one interface. */
 struct capture_link {

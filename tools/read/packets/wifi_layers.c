@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
-/* 802.11 data frames, and the radio headers that monitors put before them. */
-#include "link_layers.h"
-#include "trace.h"
+#include "../bytes/hash.h"
+#include "wifi_layers.h"
 
 /* In the frame control field. */
 #define FC_VERSION_TYPE	0x000f
@@ -18,7 +17,6 @@
 #define HEADER_LEN	24
 #define FRAGMENT_MASK	0x000f
 #define QOS_AMSDU	0x0080
-#define SNAP_LEN	8
 #define CIPHER_HEADER	8
 #define WEP_HEADER	4
 
@@ -107,7 +105,7 @@ void wifi_read(struct frame frame, struct payload *p)
 
 	if (find_body(frame, p, control, len, qos & QOS_AMSDU)) {
 		/* The addresses and the number, and the packet's start in case that has wrapped. */
-		p->transmission = trace_hash(frame_be32(frame, p->at + 2) ^ (qos & 0xf),
+		p->transmission = hash_bytes(frame_be32(frame, p->at + 2) ^ (qos & 0xf),
 					     frame.data + start + ADDRESSES,
 					     HEADER_LEN - ADDRESSES) | 1;
 		p->retry = control & FC_RETRY;

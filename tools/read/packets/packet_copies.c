@@ -6,8 +6,9 @@
 #include <netinet/in.h>
 #include <stdlib.h>
 
+#include "../bytes/hash.h"
+#include "../bytes/input_file.h"
 #include "packet_copies.h"
-#include "trace.h"
 
 #define SETS		16384
 #define WAYS		4
@@ -53,7 +54,7 @@ static u32 hash_part(u32 hash, struct frame ip, u32 at, u32 len)
 {
 	if (at >= ip.captured)
 		return hash;
-	return trace_hash(hash, ip.data + at, min_t(u32, len, ip.captured - at));
+	return hash_bytes(hash, ip.data + at, min_t(u32, len, ip.captured - at));
 }
 
 /* Returns whether there is anything in it that another packet would not have too. */
@@ -68,7 +69,7 @@ static bool describe(struct frame ip, struct ip_parts parts, struct likeness *li
 		ip.length, parts.protocol,
 	};
 
-	like->key = trace_hash(0, words, sizeof(words)) | 1;
+	like->key = hash_bytes(0, words, sizeof(words)) | 1;
 	like->source = hash_part(0, ip, parts.addresses, parts.address_len);
 	like->destination = hash_part(0, ip, parts.addresses + parts.address_len,
 				      parts.address_len);

@@ -4,8 +4,9 @@
  */
 #include <stdlib.h>
 
-#include "binary_records.h"
+#include "../records/binary_records.h"
 #include "captured_frame.h"
+#include "readers.h"
 
 #define BYTE_ORDER_MAGIC	0x1a2b3c4d
 #define MAX_BLOCK		(2 * TRACE_MAX_BYTES)

@@ -5,7 +5,7 @@
 
 #include <endian.h>
 
-#include "input_file.h"
+#include "../bytes/input_file.h"
 
 /* All zeroes but @in is the start of the file. The owner frees @buffer. */
 struct records {

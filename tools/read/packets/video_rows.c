@@ -9,7 +9,7 @@
 #include <stdlib.h>
 
 #include "dscp.h"
-#include "text_rows.h"
+#include "readers.h"
 
 #define DEFAULT_PACKET_SIZE	1400
 #define MAX_PICTURES		BIT(26)

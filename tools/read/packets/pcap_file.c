@@ -4,8 +4,9 @@
  */
 #include <stdlib.h>
 
-#include "binary_records.h"
+#include "../records/binary_records.h"
 #include "captured_frame.h"
+#include "readers.h"
 
 #define MAGIC_US	0xa1b2c3d4
 #define MAGIC_NS	0xa1b23c4d

@@ -2,8 +2,10 @@
 #include <netinet/in.h>
 #include <stdlib.h>
 
+#include "../bytes/hash.h"
 #include "captured_frame.h"
 #include "packet_copies.h"
+#include "wifi_layers.h"
 
 #define IPV4_LEN	20
 #define IPV6_LEN	40
@@ -107,7 +109,7 @@ static __out_of_line u32 flow_of(struct frame ip)
 	if (parts.first_fragment && (hash == IPPROTO_TCP || hash == IPPROTO_UDP ||
 				     hash == IPPROTO_SCTP))
 		hash ^= frame_be32(ip, parts.header);
-	return trace_hash(hash, ip.data + parts.addresses, 2 * parts.address_len);
+	return hash_bytes(hash, ip.data + parts.addresses, 2 * parts.address_len);
 }
 
 /* A retry counts if the monitor missed the first attempt. */

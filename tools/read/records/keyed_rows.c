@@ -6,7 +6,8 @@
 #include <ctype.h>
 #include <stdlib.h>
 
-#include "text_rows.h"
+#include "../bytes/hash.h"
+#include "row_sources.h"
 
 #define WORD	"abcdefghijklmnopqrstuvwxyz0123456789_"
 
@@ -34,7 +35,7 @@ static void store(struct rows *rows, const struct column_name *name, const char 
 
 	rows->keyed.filled = true;
 	if (name->column == COLUMN_FLOW) {
-		rows->flow = trace_hash(rows->flow, value, strlen(value) + 1);
+		rows->flow = hash_bytes(rows->flow, value, strlen(value) + 1);
 	} else if (!*holder || (name < *holder && strcmp(value, "N/A") != 0) ||
 		   !strcmp(cell, "N/A")) {
 		snprintf(cell, KEYED_ROOM, "%s", value);

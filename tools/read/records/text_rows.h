@@ -1,15 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A text file as rows of cells, whether it is a table or names each value:
- *
- *	csv_rows.c ----+			 +-- packet_rows.c
- *		       +-- text_rows.c: cells ---+
- *	keyed_rows.c --+			 +-- video_rows.c
- */
+/* A text file as rows of cells, whether it is a table or names each value. */
 #ifndef MF_TEXT_ROWS_H
 #define MF_TEXT_ROWS_H
 
 #include "csv_header.h"
-#include "trace.h"
 
 #define KEYED_ROOM	80
 
@@ -63,17 +57,5 @@ static __always_inline bool row_whole(struct rows *rows, enum column column, u32
 	return (end > text && !*end && whole >= min && whole <= max) ||
 	       row_decimal(rows, column, min, max, out);
 }
-
-/* Fills in the size, the key and ECT. Leaves the size 0 if the row is to be skipped. */
-bool row_ip_header(struct trace *trace, struct rows *rows, struct arrival *arrival);
-
-/* The sources of rows. The last two return whether @sample is of their kind. */
-void csv_rows_start(struct rows *rows);
-bool keyed_rows_start(struct rows *rows, const char *sample);
-bool ffprobe_columns_find(struct lines *sample, struct header *header);
-
-/* What is made of them. The first takes over @rows. */
-void packet_rows_open(struct trace *trace, struct rows *rows);
-bool video_rows_open(struct trace *trace, struct rows *rows);
 
 #endif

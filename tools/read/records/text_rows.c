@@ -1,9 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Telling the kinds of text apart, and reading their cells. What could be read in
- * two ways is refused, never guessed.
- */
-#include <stdlib.h>
-
+/* Reading a row's cells. What could be read in two ways is refused, never guessed. */
 #include "clock_time.h"
 #include "text_rows.h"
 
@@ -29,7 +25,7 @@ static bool read_clock(struct rows *rows, enum column column, s64 *ns)
 	if (dated || column == COLUMN_DURATION)
 		return true;
 	/* On the day that puts it nearest to the last. */
-	if (rows->clock && rows->clock < TRACE_MAX_TIME)
+	if (rows->clock && rows->clock < S64_MAX / 4)
 		*ns += (rows->clock - *ns + 3 * NSEC_PER_DAY / 2) / NSEC_PER_DAY * NSEC_PER_DAY -
 		       NSEC_PER_DAY;
 	rows->clock = *ns;
@@ -103,56 +99,4 @@ bool row_decimal(struct rows *rows, enum column column, u32 min, u32 max, u32 *o
 	}
 	snprintf(why, sizeof(why), "is not a whole number from %u to %u", min, max);
 	return row_refuse(rows, column, why);
-}
-
-/* These two lack nothing, so advice about columns would mislead. */
-static void refuse_dissection(struct input *in, const char *sample)
-{
-	if ((strstr(sample, "\"frame.len_raw\"") && !strstr(sample, "\"frame.len\"")) ||
-	    (strstr(sample, " bytes on wire (") && !strstr(sample, "<pdml")))
-		input_fail(in, "Wireshark's plain text and raw JSON are not read; %s",
-			   "export CSV, JSON or PDML, or replay the capture itself");
-}
-
-/* A header decides; without one, the look of the first lines does. */
-static bool find_source(struct rows *rows, const char *columns)
-{
-	struct lines *first = lines_sample(&rows->lines), *again = lines_sample(&rows->lines);
-	struct input *in = rows->lines.in;
-	bool found;
-
-	if (columns)
-		found = header_from_list(first, &rows->header, columns);
-	else
-		found = header_find(first, &rows->header);
-	if (!found)
-		refuse_dissection(in, again->text);
-	if (!found && !input_failed(in))
-		found = keyed_rows_start(rows, again->text);
-	/* A list of frames may start with sound, whose rows are all numbers. */
-	if ((!found || rows->header.assumed) && !input_failed(in))
-		ffprobe_columns_find(again, &rows->header);
-	if (!rows->next && !input_failed(in) && header_check(in, &rows->header))
-		csv_rows_start(rows);
-	free(first);
-	free(again);
-	return !input_failed(in);
-}
-
-bool text_reader_open(struct trace *trace)
-{
-	struct rows *rows = zalloc(1, sizeof(*rows));
-	bool good;
-
-	lines_init(&rows->lines, &trace->in);
-	good = find_source(rows, trace->how.columns);
-	if (!trace->how.flows)
-		rows->header.flow_count = 0;
-	if (good && rows->header.dialect != DIALECT_FFPROBE) {
-		packet_rows_open(trace, rows);
-		return true;
-	}
-	good = good && video_rows_open(trace, rows);
-	free(rows);
-	return good;
 }

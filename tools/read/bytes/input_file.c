@@ -4,7 +4,7 @@
 #include <sys/stat.h>
 #include <zlib.h>
 
-#include "../print/human_units.h"
+#include "../../print/human_units.h"
 #include "input_file.h"
 
 bool input_fail(struct input *in, const char *fmt, ...)

@@ -5,7 +5,7 @@
 
 #include <pcap/pcap.h>
 
-#include "input_file.h"
+#include "../bytes/input_file.h"
 #include "link_layers.h"
 
 /* All zeroes passes everything. */

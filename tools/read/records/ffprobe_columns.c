@@ -10,7 +10,7 @@
 #include <stdlib.h>
 
 #include "clock_time.h"
-#include "text_rows.h"
+#include "row_sources.h"
 
 #define MAX_FIELDS	40
 #define MAX_STREAMS	32

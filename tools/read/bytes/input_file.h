@@ -3,7 +3,7 @@
 #ifndef MF_INPUT_FILE_H
 #define MF_INPUT_FILE_H
 
-#include "../fatal.h"
+#include "../../fatal.h"
 
 /* For keeping the rare cases out of the usual packet's way. */
 #define __out_of_line	__attribute((noinline))

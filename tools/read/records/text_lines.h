@@ -5,7 +5,7 @@
 #ifndef MF_TEXT_LINES_H
 #define MF_TEXT_LINES_H
 
-#include "input_file.h"
+#include "../bytes/input_file.h"
 
 #define LINES_ROOM	65536
 

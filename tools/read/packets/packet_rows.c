@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 #include "dscp.h"
-#include "text_rows.h"
+#include "readers.h"
 
 #define MAX_PORT_LABEL	65535
 

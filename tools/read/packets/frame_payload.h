@@ -1,12 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The headers that a capture puts before what <markflush/frame.h> reads. */
-#ifndef MF_LINK_LAYERS_H
-#define MF_LINK_LAYERS_H
+/* A captured frame, and how far into it the reading has come. */
+#ifndef MF_FRAME_PAYLOAD_H
+#define MF_FRAME_PAYLOAD_H
 
 #include <markflush/frame.h>
 
-/* Raw IP has one number in files and another in libpcap. */
-#define LINKTYPE_RAW	101
+#define SNAP_LEN	8
 
 /* Beyond the EtherTypes. */
 enum {
@@ -49,26 +48,6 @@ struct payload {
 	struct place place;
 };
 
-struct link_layer;
-
-/* By the number in the file. NULL if it is unknown. */
-const struct link_layer *link_layer_find(int link_type);
-
-/* Moves @p from the start of the layer's header to its payload. */
-void link_layer_read(const struct link_layer *layer, struct frame frame, struct payload *p);
-
-/* Where the header has an EtherType after which VLAN tags may follow, else -1. */
-int link_layer_type_at(const struct link_layer *layer, u32 *len);
-
-/* The same as link_layer_read(), for wifi_layers.c. */
-void wifi_read(struct frame frame, struct payload *p);
-void radiotap_read(struct frame frame, struct payload *p);
-void prism_read(struct frame frame, struct payload *p);
-void wifi_read_next(struct frame frame, struct payload *p);
-
-/* If LLC at @at announces an EtherType, moves @p behind it. */
-bool snap_read(struct frame frame, struct payload *p, u32 at);
-
 /* These give 0 for what was not captured. */
 static inline u32 frame_u8(struct frame frame, u32 at)
 {
@@ -93,6 +72,17 @@ static inline u32 frame_le16(struct frame frame, u32 at)
 static inline u32 frame_le32(struct frame frame, u32 at)
 {
 	return frame_le16(frame, at + 2) << 16 | frame_le16(frame, at);
+}
+
+/* If LLC at @at announces an EtherType, moves @p behind it. */
+static inline bool snap_read(struct frame frame, struct payload *p, u32 at)
+{
+	/* RFC 1042's organisation, or 802.1H's. */
+	if (frame_be32(frame, at) != 0xaaaa0300 || frame_be16(frame, at + 4) & ~0xf8)
+		return false;
+	p->type = frame_be16(frame, at + 6);
+	p->at = at + SNAP_LEN;
+	return true;
 }
 
 #endif

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The rows of a table, whose header is known. */
+#include "../bytes/hash.h"
 #include "clock_time.h"
-#include "text_rows.h"
+#include "row_sources.h"
 
 #define MAX_IP_HEADERS	4
 
@@ -101,7 +102,7 @@ static bool next_row(struct rows *rows)
 		return false;
 	rows->flow = 0;
 	for (int i = 0; i < header->flow_count && header->flow[i] < rows->count; i++)
-		rows->flow = trace_hash(rows->flow, rows->cells[header->flow[i]],
+		rows->flow = hash_bytes(rows->flow, rows->cells[header->flow[i]],
 					strlen(rows->cells[header->flow[i]]) + 1);
 	return true;
 }

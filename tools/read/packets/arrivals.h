@@ -1,0 +1,121 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What a reader is asked for, and what it gives: the arrivals, and all that was odd. */
+#ifndef MF_ARRIVALS_H
+#define MF_ARRIVALS_H
+
+#include "../bytes/input_file.h"
+
+#define TRACE_MAX_BYTES	((u32)BIT(24))
+#define TRACE_MAX_PORTS	256
+#define TRACE_MAX_TIME	((s64)BIT_ULL(61))
+#define NO_DEADLINE	(3 * TRACE_MAX_TIME)
+
+struct arrival {
+	s64 time;	/* ns since the first packet */
+	s64 active;	/* the same, without the gaps */
+	s64 deadline;	/* on the clock of @time, or NO_DEADLINE */
+	u32 bytes;
+	u32 key;	/* a DSCP or a value: see trace.key */
+	u32 port;	/* numbered from 0 as they appear */
+	u32 flow;	/* a hash of what the file says of its ends, or 0 */
+	u32 picture;	/* of a video: the one that it is a part of */
+	bool ect;	/* it can take an ECN mark */
+};
+
+#define NO_PICTURE	U32_MAX
+
+/* A video's frame. Those that it is predicted from come before it. */
+struct picture {
+	s64 stamp;
+	u32 bytes, packets;
+	u32 needs[2];	/* or NO_PICTURE */
+	char type;	/* I, P or B */
+};
+
+/* Which of the places where a capture saw one packet counts. */
+enum copies {
+	COPIES_FIRST,
+	COPIES_IN,
+	COPIES_OUT,
+	COPIES_ALL,
+};
+
+/* How the user wants the file read. All zeroes are the defaults. */
+struct reading {
+	const char *filter;	/* BPF */
+	const char *columns;
+	enum copies copies;
+	bool one_interface;
+	u32 interface;
+	bool frame_lengths;	/* in place of IP lengths */
+	u32 packet_size;	/* to cut a video's frames into */
+	bool flows;		/* fill in @flow and @ect, which takes time */
+};
+
+/* Why a captured frame is not replayed. */
+enum skip {
+	SKIP_NONE,
+	SKIP_NOT_IP,
+	SKIP_LANE,
+	SKIP_TOO_SHORT,
+	SKIP_UNKNOWN_LINK,
+	SKIP_FILTERED,
+	SKIP_UNWANTED,
+	SKIP_ENCRYPTED,
+	SKIP_DAMAGED,
+	SKIP_RETRY,
+	SKIP_COPY,
+	SKIPS
+};
+
+/* What was odd about the file, though not enough to refuse it. */
+struct oddities {
+	u64 stepped_back, gaps, oversize;
+	u64 skipped[SKIPS];
+	u64 incoming, outgoing;
+	u64 no_dscp, two_dscps, not_video;
+	bool unsure_deltas;
+	const char *doubt;	/* about what the columns mean, or NULL */
+	const char *remedy;
+	int link_type;		/* the last unknown one */
+	char column[32];	/* the first that was ignored */
+};
+
+struct trace {
+	struct input in;
+	struct reading how;
+	enum tc_mf_key key;
+	bool has_ports;
+	u32 ports;		/* seen so far */
+	u64 packets;
+	struct oddities odd;
+	struct picture *pictures;	/* in the order of sending; NULL unless it is a video */
+	u32 picture_count;
+
+	/* A reader gives the file's own stamp as the time, and the deadline as a
+	 * span after it. It returns false at the end, and on an error.
+	 */
+	bool (*read)(struct trace *trace, struct arrival *arrival);
+	void (*close)(void *reader);
+	void *reader;
+
+	s64 stamp, time, active;
+};
+
+static inline void trace_doubt(struct trace *trace, const char *doubt, const char *remedy)
+{
+	trace->odd.doubt = doubt;
+	trace->odd.remedy = remedy;
+}
+
+/* One of the flags that pick among a capture's frames, or NULL if none is given. */
+static inline const char *flag_for_captures(const struct reading *how)
+{
+	if (how->filter)
+		return "--filter";
+	if (how->copies)
+		return "--copies";
+	return how->one_interface ? "--interface" : NULL;
+}
+
+#endif
