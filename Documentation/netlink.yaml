@@ -15,6 +15,8 @@ doc: >-
 definitions:
   - {name: fraction-bits, type: const, value: 32}
   - {name: keys, type: const, value: 64}
+  - {name: delay-buckets, type: const, value: 30}
+  - {name: delay-shift, type: const, value: 16}
   - {name: beta-inf, type: const, value: 0xffffffffffffffff}
   - name: value-other
     type: const
@@ -77,6 +79,13 @@ definitions:
       - {name: delay-sum, type: u64, doc: Nanoseconds modulo 2^64.}
       - {name: delay-max, type: u64, doc: Nanoseconds.}
       - {name: delay-sum-high, type: u64, doc: How often delay-sum has wrapped.}
+  - name: tc-mf-delay-stats
+    type: struct
+    doc: >-
+      A histogram of the timed packets' waits. Bucket N ends at
+      (2 + N % 2) << (delay-shift - 1 + N / 2) nanoseconds. The last has no end.
+    members:
+      - {name: count, type: binary, len: 240, doc: A u64 for each bucket.}
   - name: tc-mf-value-stats
     type: struct
     doc: >-
@@ -188,6 +197,7 @@ attribute-sets:
       - {name: ecn, type: u32, doc: 0 or 1.}
       - {name: mpu, type: u32, doc: Bytes.}
       - {name: framing, type: u32, enum: tc-mf-framing}
+      - {name: auto-high, type: u32, doc: As auto for attribute 32 + N. Left out if 0.}
 
   - name: stats
     name-prefix: tca-mf-stats-
@@ -202,6 +212,7 @@ attribute-sets:
       - {name: pad, type: pad}
       - {name: target, type: binary, struct: tc-mf-target-stats}
       - {name: legend, type: binary, struct: tc-mf-legend}
+      - {name: delays, type: binary, struct: tc-mf-delay-stats}
 
   - name: tc
     name-prefix: tca-

@@ -5,31 +5,19 @@
 #include <net/sock.h>
 
 #include "classify.h"
+#include "trace.h"
 
 /* No SO_TXTIME is taken to lie further off, so that sums of times cannot overflow. */
 #define MF_HORIZON		((s64)BIT_ULL(60))
-
-/* Filters change under RTNL, as these class operations do not say otherwise. */
-static void mf_filters_changed(struct tcf_proto *first, void *priv)
-{
-	struct mf_queue *q = priv;
-
-	rcu_assign_pointer(q->filters, first);
-	mf_choose_way_in(q);
-}
 
 /* A block is larger than the qdisc, so it is made when a filter first needs it. */
 struct tcf_block *mf_filter_block(struct Qdisc *sch, unsigned long cl,
 				  struct netlink_ext_ack *extack)
 {
-	struct mf_queue *q = qdisc_priv(sch);
-	struct tcf_block_ext_info info = {
-		.chain_head_change = mf_filters_changed,
-		.chain_head_change_priv = q,
-	};
+	struct mf_sched *q = qdisc_priv(sch);
 
 	ASSERT_RTNL();
-	if (cl || (!q->block && tcf_block_get_ext(&q->block, sch, &info, extack)))
+	if (cl || (!q->block && tcf_block_get(&q->block, &q->filters, sch, extack)))
 		return NULL;
 	return q->block;
 }
@@ -39,7 +27,7 @@ struct tcf_block *mf_filter_block(struct Qdisc *sch, unsigned long cl,
  */
 int mf_filter(struct Qdisc *sch, struct sk_buff *skb, struct sk_buff **to_free)
 {
-	struct mf_queue *q = qdisc_priv(sch);
+	struct mf_sched *q = qdisc_priv(sch);
 	struct tcf_result res = {};
 
 	switch (tcf_classify(skb, NULL, rcu_dereference_bh(q->filters), &res, false)) {
@@ -55,8 +43,8 @@ int mf_filter(struct Qdisc *sch, struct sk_buff *skb, struct sk_buff **to_free)
 	case TC_ACT_SHOT:
 	case TC_ACT_REDIRECT:	/* only the ingress and egress hooks can */
 		trace_markflush_drop(sch, skb, 0, MF_FILTERED);
-		q->counts.filtered++;
-		mf_drop(skb, sch, to_free, MF_FILTERED);
+		q->stats->filtered++;
+		mf_qdisc_drop(skb, sch, to_free, MF_FILTERED);
 		return -(NET_XMIT_SUCCESS | __NET_XMIT_BYPASS);
 	default:
 		return TC_H_MIN(res.classid);
@@ -100,8 +88,9 @@ struct mf_frame mf_read_frame(const struct sk_buff *skb)
 /* Returns whether the packet now says that it met congestion. Behind MPLS, what
  * looks like IP may be a pseudowire's Ethernet, so it is never written to.
  */
-bool mf_set_ce(struct sk_buff *skb)
+bool mf_node_set_ce(struct mf_node *node)
 {
+	struct sk_buff *skb = mf_skb(node);
 	struct mf_frame frame = mf_read_frame(skb);
 	void *header = skb->data + frame.offset;
 
@@ -114,10 +103,10 @@ bool mf_set_ce(struct sk_buff *skb)
 /* The time that the socket set, if any. TCP's stamps are its own pacing, whatever
  * the socket option says.
  */
-s64 mf_txtime(const struct sk_buff *skb, u64 now, s64 otherwise)
+s64 mf_txtime(const struct sk_buff *skb, s64 now, s64 otherwise)
 {
 	struct sock *sk = skb->sk;
-	s64 then = (s64)now, ahead;
+	s64 then = now, ahead;
 
 	if (!skb->tstamp || !sk || !sk_fullsock(sk) || !sock_flag(sk, SOCK_TXTIME) || sk_is_tcp(sk))
 		return otherwise;
@@ -139,5 +128,5 @@ s64 mf_txtime(const struct sk_buff *skb, u64 now, s64 otherwise)
 	}
 	/* The socket's time is unsigned. */
 	ahead = (s64)min_t(u64, skb->tstamp, S64_MAX) - then;
-	return max_t(s64, (s64)now + min(ahead, MF_HORIZON), -1);
+	return max_t(s64, now + min(ahead, MF_HORIZON), -1);
 }

@@ -35,8 +35,8 @@ static __always_inline void mf_qlen_add(struct Qdisc *sch, int packets)
 }
 
 /* Count a drop, and put @skb on a list for the core or for mf_free_drops(). */
-static __always_inline void mf_drop(struct sk_buff *skb, struct Qdisc *sch,
-				    struct sk_buff **to_free, enum mf_cause cause)
+static __always_inline void mf_qdisc_drop(struct sk_buff *skb, struct Qdisc *sch,
+					  struct sk_buff **to_free, enum mf_cause cause)
 {
 #ifdef MF_HAVE_QDISC_REASONS
 	switch (cause) {

@@ -7,7 +7,7 @@
 
 #include "compat.h"
 #include "gso.h"
-#include "tree.h"
+#include "parents.h"
 
 /* Splitting allocates under the lock. No real sender needs more pieces. */
 #define MF_MAX_SEGMENTS	512

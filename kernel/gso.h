@@ -3,7 +3,7 @@
 #ifndef MF_GSO_H
 #define MF_GSO_H
 
-#include <markflush/framing.h>
+#include <markflush/frames/framing.h>
 #include <net/sch_generic.h>
 
 u32 mf_gso_segments(const struct sk_buff *skb);

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* harmonic: a FIFO that is one port of a shared buffer. The rules are in
- * <markflush/harmonic.h>, and the locking in pool.h.
+ * <markflush/policies/harmonic.h>, and the locking in pool.h.
  *
  * Enqueue asks the pool and appends; dequeue takes the head and tells the pool.
  * No packet is pushed out, except by a change that shrinks the pool.
@@ -9,11 +9,10 @@
 
 #include "compat.h"
 #include "gso.h"
-#include "kinds.h"
+#include "parents.h"
 #include "pool.h"
 #include "shaper.h"
 #include "trace.h"
-#include "tree.h"
 
 struct mf_port {
 	struct mf_pool *pool;
@@ -32,7 +31,7 @@ static void harmonic_drop(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff
 
 	trace_markflush_drop(sch, skb, 0, cause);
 	port->dropped[cause]++;
-	mf_drop(skb, sch, to_free, cause);
+	mf_qdisc_drop(skb, sch, to_free, cause);
 }
 
 static int harmonic_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free)

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A packet's tag here is its class. */
-#include "queue.h"
+#include "qdisc.h"
 
 static const u8 mf_lane_places[MF_LANE_CLASSES] = {
 	[MF_LANE_LINK] = 32,
@@ -9,9 +9,9 @@ static const u8 mf_lane_places[MF_LANE_CLASSES] = {
 };
 
 /* Returns false, having done nothing, if there is no place for @skb. */
-bool mf_lane_arrive(struct Qdisc *sch, struct sk_buff *skb, enum mf_lane_class class)
+bool mf_lane_enqueue(struct Qdisc *sch, struct sk_buff *skb, enum mf_lane_class class)
 {
-	struct mf_queue *q = qdisc_priv(sch);
+	struct mf_sched *q = qdisc_priv(sch);
 	struct mf_lane *lane = &q->lane;
 	struct sk_buff **newest = &lane->newest[class == MF_LANE_DISCOVERY];
 
@@ -24,39 +24,30 @@ bool mf_lane_arrive(struct Qdisc *sch, struct sk_buff *skb, enum mf_lane_class c
 		(*newest)->next = skb;
 	*newest = skb;
 
-	*mf_host_tag(mf_node(skb)) = class;
-	mf_count_in(sch, skb, MF_ROW_CONTROL, 0, 0);
-	q->short_out = false;
+	mf_skb_cb(skb)->tag = class;
+	mf_skb_cb(skb)->arrival = 0;
+	mf_count_in(sch, skb, MF_ROW_CONTROL);
 	return true;
 }
 
 /* The lane is not empty. */
-struct sk_buff *mf_lane_depart(struct mf_lane *lane)
+struct mf_departure mf_lane_dequeue(struct Qdisc *sch)
 {
+	struct mf_sched *q = qdisc_priv(sch);
+	struct mf_lane *lane = &q->lane;
 	struct sk_buff **newest = &lane->newest[!lane->newest[0]];
 	struct sk_buff *skb = (*newest)->next;
+	u32 size = mf_size(q, skb);
 
 	if (skb == *newest)
 		*newest = NULL;
 	else
 		(*newest)->next = skb->next;
-	lane->taken[*mf_host_tag(mf_node(skb))]--;
+	lane->taken[mf_skb_cb(skb)->tag]--;
 	lane->taken[MF_DATA]--;
-	return skb;
-}
-
-/* For each packet that the lane sends, and each that is sent while it owes. */
-void mf_lane_sent(struct Qdisc *sch, const struct sk_buff *skb)
-{
-	struct mf_queue *q = qdisc_priv(sch);
-	u64 size = mf_size(sch, skb), debt = q->lane.debt;
-
-	if (mf_cb(skb)->row != MF_ROW_CONTROL)
-		debt -= min(debt, size);
-	else if (q->policy.fill.len)
-		debt += (MF_LANE_SHARE - 1) * size;
-	q->lane.debt = min_t(u64, debt, U32_MAX);
-	mf_choose_way_out(q);
+	if (q->queue.policy.buf.len)
+		lane->deficit = min_t(u64, lane->deficit + (MF_LANE_SHARE - 1ULL) * size, U32_MAX);
+	return (struct mf_departure){ .node = mf_node(skb), .size = size };
 }
 
 u64 mf_lane_memory(const struct mf_lane *lane)

@@ -2,10 +2,8 @@
 /* sch_markflush: qdiscs that, under overload, drop the least valuable packets. */
 #include <net/pkt_sched.h>
 
-#include "compat.h"
-#include "count.h"
-#include "kinds.h"
 #include "pool.h"
+#include "qdisc.h"
 
 #define CREATE_TRACE_POINTS
 #include "trace.h"
@@ -25,12 +23,9 @@ static int __init mf_module_init(void)
 	size_t registered;
 	int err;
 
-	err = mf_books_init();
-	if (err)
-		return err;
 	err = mf_pools_init();
 	if (err)
-		goto err_books;
+		return err;
 	for (registered = 0; registered < ARRAY_SIZE(mf_kinds); registered++) {
 		err = register_qdisc(mf_kinds[registered]);
 		if (err)
@@ -41,8 +36,6 @@ static int __init mf_module_init(void)
 err_kinds:
 	mf_unregister(registered);
 	mf_pools_exit();
-err_books:
-	mf_books_exit();
 	return err;
 }
 
@@ -50,7 +43,6 @@ static void __exit mf_module_exit(void)
 {
 	mf_unregister(ARRAY_SIZE(mf_kinds));
 	mf_pools_exit();
-	mf_books_exit();
 }
 
 module_init(mf_module_init);

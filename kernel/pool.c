@@ -6,7 +6,7 @@
 #include <net/netns/generic.h>
 
 #include "pool.h"
-#include "tree.h"
+#include "parents.h"
 
 static unsigned int mf_net_id __read_mostly;
 

@@ -9,9 +9,9 @@
 #define MF_POOL_H
 
 #include <linux/spinlock.h>
-#include <markflush/harmonic.h>
+#include <markflush/policies/harmonic.h>
 
-#include "options.h"
+#include "netlink.h"
 
 struct mf_pool {
 	spinlock_t lock;	/* covers @share */
@@ -29,6 +29,8 @@ struct mf_member {
 	struct list_head list;
 	struct Qdisc *sch;
 };
+
+extern struct Qdisc_ops mf_harmonic_ops;
 
 int mf_pools_init(void);
 void mf_pools_exit(void);

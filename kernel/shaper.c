@@ -1,13 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
+#include "parents.h"
 #include "shaper.h"
-#include "tree.h"
-
-void mf_rate_set(struct psched_ratecfg *cfg, u64 rate)
-{
-	struct tc_ratespec spec = { .linklayer = TC_LINKLAYER_ETHERNET };
-
-	psched_ratecfg_precompute(cfg, &spec, rate);
-}
 
 void mf_shaper_init(struct mf_shaper *s, struct Qdisc *sch)
 {
@@ -37,10 +30,11 @@ int mf_shaper_check(const struct Qdisc *sch, u64 rate, struct netlink_ext_ack *e
  */
 void mf_shaper_set(struct mf_shaper *s, u64 rate)
 {
+	struct tc_ratespec spec = { .linklayer = TC_LINKLAYER_ETHERNET };
 	bool was_on = mf_shaper_is_on(s);
 	u64 now = ktime_get_ns();
 
-	mf_rate_set(&s->rate, rate);
+	psched_ratecfg_precompute(&s->rate, &spec, rate);
 	/* Or the parent logs that we wait, anew for every instance that a user makes. */
 	if (rate)
 		s->watchdog.qdisc->flags |= TCQ_F_WARN_NONWC;
@@ -63,16 +57,17 @@ void mf_shaper_wait(struct mf_shaper *s)
 	qdisc_watchdog_schedule_ns(&s->watchdog, s->next);
 }
 
-/* The bytes for which the link has had time since it last sent or was asked. */
-u64 mf_shaper_take_idle(struct mf_shaper *s, u64 now)
+/* The bytes for which the link has had time since it last sent, and since @since,
+ * which moves on to the present.
+ */
+u64 mf_shaper_idle(const struct mf_shaper *s, u64 *since)
 {
-	u64 idle, nanobytes;
+	u64 from = max(s->next, *since), now = ktime_get_ns(), nanobytes;
 
-	if (now <= s->next)
+	if (now <= from)
 		return 0;
-	idle = now - s->next;
-	s->next = now;
-	if (check_mul_overflow(idle, s->rate.rate_bytes_ps, &nanobytes))
+	*since = now;
+	if (check_mul_overflow(now - from, s->rate.rate_bytes_ps, &nanobytes))
 		nanobytes = U64_MAX;
 	return div_u64(nanobytes, NSEC_PER_SEC);
 }

@@ -32,13 +32,11 @@ static __always_inline u64 mf_time_at(const struct psched_ratecfg *rate, u32 siz
 	return (u64)size * rate->mult >> rate->shift;
 }
 
-void mf_rate_set(struct psched_ratecfg *cfg, u64 rate);
-
 void mf_shaper_init(struct mf_shaper *s, struct Qdisc *sch);
 int mf_shaper_check(const struct Qdisc *sch, u64 rate, struct netlink_ext_ack *extack);
 void mf_shaper_set(struct mf_shaper *s, u64 rate);
 void mf_shaper_wait(struct mf_shaper *s);
-u64 mf_shaper_take_idle(struct mf_shaper *s, u64 now);
+u64 mf_shaper_idle(const struct mf_shaper *s, u64 *since);
 void mf_shaper_reset(struct mf_shaper *s);
 
 /* Whether a packet may leave. If not, the qdisc runs again when one may. */
@@ -48,6 +46,12 @@ static __always_inline bool mf_shaper_ready(struct mf_shaper *s, u64 now)
 		return true;
 	mf_shaper_wait(s);
 	return false;
+}
+
+/* The shaper was ready, and the qdisc has sent nothing. */
+static inline void mf_shaper_skip(struct mf_shaper *s)
+{
+	s->backlogged = mf_shaper_is_on(s) && s->watchdog.qdisc->q.qlen;
 }
 
 /* For a packet that the qdisc no longer counts. */

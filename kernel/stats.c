@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* How the counters reach `tc -s qdisc` and `tc -s class`. */
+/* The counters, and how they reach `tc -s qdisc` and `tc -s class`. */
 #include "classify.h"
 
 /* A notification about the qdisc has to fit one page, options and all. The
@@ -7,7 +7,67 @@
  */
 #define MF_ROWS_DUMPED	(MF_ROW_FIRST + 24)
 
-static int mf_put_row(struct sk_buff *skb, const struct mf_queue *q,
+/* For a value that has no row yet. */
+u32 mf_row_add(struct mf_stats *stats, u32 value)
+{
+	u8 *first = &stats->buckets[hash_32(value, MF_ROW_BITS)];
+	u32 row = MF_ROW_FIRST + stats->values;
+
+	if (row == MF_ROWS)
+		return MF_ROW_OTHER;
+	stats->rows[row].value = value;
+	stats->rows[row].next = *first;
+	*first = row;
+	/* Pairs with mf_rows_used(): a dump sees no row without its value. */
+	smp_store_release(&stats->values, stats->values + 1);
+	return row;
+}
+
+static u32 mf_rows_used(const struct mf_sched *q)
+{
+	/* Pairs with mf_row_add(). */
+	return MF_ROW_FIRST + smp_load_acquire(&q->stats->values);
+}
+
+/* Under the root lock. */
+static struct tc_mf_value_stats mf_row_read(const struct mf_sched *q, u32 row)
+{
+	const struct mf_row *r = &q->stats->rows[row];
+	struct tc_mf_value_stats st = {
+		.value		= r->value,
+		.sent		= r->sent,
+		.rejected	= r->dropped[MF_REJECTED],
+		.pushed_out	= r->dropped[MF_PUSHED_OUT],
+		.flushed	= r->dropped[MF_FLUSHED],
+		.expired	= r->dropped[MF_EXPIRED],
+		.purged		= q->purged[row],
+	};
+
+	if (row < MF_ROW_FIRST)
+		st.value = row == MF_ROW_OTHER ? TC_MF_VALUE_OTHER : TC_MF_VALUE_CONTROL;
+	if (q->target && row != MF_ROW_CONTROL) {
+		const struct mf_signals *signals = mf_signals_of(q, row);
+
+		st.signalled = signals->signalled;
+		st.refused = signals->refused;
+		st.marked = signals->marked;
+	}
+	st.offered = st.sent + st.rejected + st.pushed_out + st.flushed + st.expired + st.purged +
+		     st.signalled + st.refused;
+	st.backlog = r->offered - (u32)st.offered;
+	st.offered += st.backlog;
+	return st;
+}
+
+void mf_count_purge(struct Qdisc *sch)
+{
+	struct mf_sched *q = qdisc_priv(sch);
+
+	for (u32 row = 0; row < mf_rows_used(q); row++)
+		q->purged[row] += mf_row_read(q, row).backlog;
+}
+
+static int mf_put_row(struct sk_buff *skb, const struct mf_sched *q,
 		      const struct tc_mf_value_stats *st)
 {
 	size_t len = q->target ? sizeof(*st) : offsetof(struct tc_mf_value_stats, signalled);
@@ -15,7 +75,7 @@ static int mf_put_row(struct sk_buff *skb, const struct mf_queue *q,
 	return nla_put(skb, TCA_MF_STATS_VALUE, len, st);
 }
 
-static void mf_row_add(struct tc_mf_value_stats *sum, struct tc_mf_value_stats st)
+static void mf_row_merge(struct tc_mf_value_stats *sum, struct tc_mf_value_stats st)
 {
 	sum->backlog += st.backlog;
 	sum->offered += st.offered;
@@ -30,72 +90,69 @@ static void mf_row_add(struct tc_mf_value_stats *sum, struct tc_mf_value_stats s
 	sum->marked += st.marked;
 }
 
-static int mf_put_rows(struct sk_buff *skb, struct Qdisc *sch)
+static int mf_put_rows(struct sk_buff *skb, const struct mf_sched *q)
 {
-	const struct mf_queue *q = qdisc_priv(sch);
-
-	for (u32 row = 0; row < min_t(u32, q->counts.used, MF_ROWS_DUMPED); row++) {
-		struct tc_mf_value_stats st = mf_row_read(sch, row);
+	for (u32 row = 0; row < min_t(u32, mf_rows_used(q), MF_ROWS_DUMPED); row++) {
+		struct tc_mf_value_stats st = mf_row_read(q, row);
 
 		if (row == MF_ROW_OTHER)
-			for (u32 rest = MF_ROWS_DUMPED; rest < q->counts.used; rest++)
-				mf_row_add(&st, mf_row_read(sch, rest));
+			for (u32 rest = MF_ROWS_DUMPED; rest < mf_rows_used(q); rest++)
+				mf_row_merge(&st, mf_row_read(q, rest));
 		if (st.offered && mf_put_row(skb, q, &st))
 			return -EMSGSIZE;
 	}
 	return 0;
 }
 
-static int mf_put_legend(struct sk_buff *skb, const struct mf_queue *q)
+static int mf_put_legend(struct sk_buff *skb, const struct mf_sched *q)
 {
 	struct tc_mf_legend legend = {
 		.key = mf_opt(q, TCA_MF_KEY),
 		.cutoff = mf_opt(q, TCA_MF_CUTOFF),
 	};
 
-	for (u32 key = 0; key < TC_MF_KEYS; key++)
-		legend.value[key] = mf_value_of(&q->books->cfg, key);
+	memcpy(legend.value, q->queue.cfg.values, sizeof(legend.value));
 	return nla_put(skb, TCA_MF_STATS_LEGEND, sizeof(legend), &legend);
 }
 
-static int mf_put_queue(struct sk_buff *skb, const struct mf_queue *q)
+static int mf_put_queue(struct sk_buff *skb, const struct mf_sched *q)
 {
+	const struct mf_delays *delays = &q->stats->delays;
 	struct tc_mf_queue_stats st = {
-		.memory		= q->memory + mf_lane_memory(&q->lane),
-		.filtered	= q->counts.filtered,
-		.late		= q->counts.late,
+		.memory		= q->queue.policy.buf.memory + mf_lane_memory(&q->lane),
+		.filtered	= q->stats->filtered,
+		.late		= q->stats->late,
 	};
 
-	mf_delays_read(&q->counts.delays, &st);
-	return nla_put(skb, TCA_MF_STATS_QUEUE, sizeof(st), &st);
+	mf_delays_read(delays, &st);
+	return nla_put(skb, TCA_MF_STATS_QUEUE, sizeof(st), &st) ?:
+	       nla_put(skb, TCA_MF_STATS_DELAYS, sizeof(delays->histogram), &delays->histogram);
 }
 
-static int mf_put_score(struct sk_buff *skb, const struct mf_queue *q)
+static int mf_put_score(struct sk_buff *skb, const struct mf_sched *q)
 {
-	struct tc_mf_score_stats st = { .alpha = mf_opt(q, TCA_MF_ALPHA) };
+	struct tc_mf_score_stats st = {};
 
 	if (q->kind != MF_MARKFLUSH)
 		return 0;
-	mf_mark_read_score(&q->policy.mark, &st);
-	if (q->control)
-		st.flags |= TC_MF_SCORE_TARGET;
+	mf_queue_read_score(&q->queue, &st);
 	return nla_put(skb, TCA_MF_STATS_SCORE, sizeof(st), &st);
 }
 
-static int mf_put_target(struct sk_buff *skb, struct mf_queue *q)
+static int mf_put_target(struct sk_buff *skb, struct mf_sched *q)
 {
 	struct tc_mf_target_stats st;
 
-	if (!q->control)
+	if (!q->queue.aqm)
 		return 0;
-	mf_control_read(q->control, q->kind, mf_opt(q, TCA_MF_CUTOFF), ktime_get_ns(), &st);
+	mf_control_read(q->queue.aqm, q->kind, mf_opt(q, TCA_MF_CUTOFF), ktime_get_ns(), &st);
 	return nla_put(skb, TCA_MF_STATS_TARGET, sizeof(st), &st);
 }
 
-int mf_queue_dump_stats(struct Qdisc *sch, struct gnet_dump *d)
+int mf_dump_stats(struct Qdisc *sch, struct gnet_dump *d)
 {
 	struct nlattr *nest = nla_nest_start_noflag(d->skb, TCA_STATS_APP);
-	struct mf_queue *q = qdisc_priv(sch);
+	struct mf_sched *q = qdisc_priv(sch);
 	int err;
 
 	if (!nest || mf_put_legend(d->skb, q))
@@ -103,15 +160,9 @@ int mf_queue_dump_stats(struct Qdisc *sch, struct gnet_dump *d)
 	/* One snapshot, so that the counters add up. */
 	sch_tree_lock(sch);
 	err = mf_put_score(d->skb, q) ?: mf_put_target(d->skb, q) ?: mf_put_queue(d->skb, q) ?:
-	      mf_put_rows(d->skb, sch);
+	      mf_put_rows(d->skb, q);
 	sch_tree_unlock(sch);
 	return err ?: nla_nest_end(d->skb, nest);
-}
-
-static u32 mf_rows_used(const struct mf_counts *c)
-{
-	/* Pairs with mf_row_find(). */
-	return smp_load_acquire(&c->used);
 }
 
 /* A value is a class that can be listed, and nothing more. Its id within this
@@ -119,34 +170,39 @@ static u32 mf_rows_used(const struct mf_counts *c)
  */
 static void mf_class_walk(struct Qdisc *sch, struct qdisc_walker *arg)
 {
-	const struct mf_queue *q = qdisc_priv(sch);
+	const struct mf_sched *q = qdisc_priv(sch);
 
-	for (u32 row = MF_ROW_FIRST; !arg->stop && row < mf_rows_used(&q->counts); row++)
+	for (u32 row = MF_ROW_FIRST; !arg->stop && row < mf_rows_used(q); row++)
 		tc_qdisc_stats_dump(sch, row, arg);
 }
 
 static int mf_class_dump(struct Qdisc *sch, unsigned long row, struct sk_buff *skb,
 			 struct tcmsg *tcm)
 {
-	const struct mf_queue *q = qdisc_priv(sch);
+	const struct mf_sched *q = qdisc_priv(sch);
 
-	tcm->tcm_handle |= q->counts.rows[row].value;
+	tcm->tcm_handle |= q->stats->rows[row].value;
 	return 0;
 }
 
 static int mf_class_dump_stats(struct Qdisc *sch, unsigned long row, struct gnet_dump *d)
 {
-	const struct mf_queue *q = qdisc_priv(sch);
+	const struct mf_sched *q = qdisc_priv(sch);
 	struct gnet_stats_queue qstats = {};
+	struct gnet_stats_basic_sync bstats;
 	struct tc_mf_value_stats st;
 	struct nlattr *nest;
 
+	gnet_stats_basic_sync_init(&bstats);
 	sch_tree_lock(sch);
-	st = mf_row_read(sch, row);
+	st = mf_row_read(q, row);
+	u64_stats_set(&bstats.bytes, q->stats->rows[row].bytes);
+	u64_stats_set(&bstats.packets, st.sent);
 	sch_tree_unlock(sch);
 
 	qstats.drops = st.offered - st.sent - st.backlog;
-	if (gnet_stats_copy_queue(d, NULL, &qstats, st.backlog) < 0)
+	if (gnet_stats_copy_basic(d, NULL, &bstats, false) < 0 ||
+	    gnet_stats_copy_queue(d, NULL, &qstats, st.backlog) < 0)
 		return -EMSGSIZE;
 	nest = nla_nest_start_noflag(d->skb, TCA_STATS_APP);
 	if (!nest || mf_put_legend(d->skb, q) || mf_put_row(d->skb, q, &st))

@@ -3,7 +3,7 @@
 #ifndef MF_CAKE_H
 #define MF_CAKE_H
 
-#include <markflush/option_table.h>
+#include <markflush/options/table.h>
 
 /* Returns false if @word is not cake's, or if @kind has nothing of the sort. */
 bool mf_cake_advice(enum mf_kind kind, const char *word, char *advice, size_t size);

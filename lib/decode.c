@@ -33,7 +33,9 @@ void mf_decode_settings(const void *data, size_t len, struct mf_settings *out)
 			out->set.opt[type] = read_number(attr);
 			out->set.given |= BIT_ULL(type);
 		} else if (type == TCA_MF_AUTO) {
-			out->set.automatic = read_number(attr);
+			out->set.automatic |= (u32)read_number(attr);
+		} else if (type == TCA_MF_AUTO_HIGH) {
+			out->set.automatic |= read_number(attr) << 32;
 		} else if (type == TCA_MF_VALUES) {
 			copy_payload(&out->set.values, sizeof(out->set.values), attr);
 		} else if (type == TCA_MF_DEADLINES) {

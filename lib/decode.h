@@ -5,7 +5,7 @@
 #ifndef MF_DECODE_H
 #define MF_DECODE_H
 
-#include <markflush/config.h>
+#include <markflush/options/config.h>
 
 #define MF_MAX_ROWS	128
 

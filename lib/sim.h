@@ -5,22 +5,8 @@
 #ifndef MF_SIM_H
 #define MF_SIM_H
 
-#include <markflush/config.h>
-
-/* Embed it, and fill in the fields from @len on before each enqueue. */
-struct mf_packet {
-	struct mf_node node;
-	u64 tag;
-	s64 arrival;
-	u32 tier, targets;
-	bool marked;	/* with ECN, when it leaves */
-	u32 len;	/* bytes; it counts against memlimit too */
-	u32 value;
-	u32 port;	/* harmonic only */
-	u32 flow;	/* a hash; only a target reads it */
-	bool ect;	/* it can take an ECN mark */
-	s64 deadline;	/* grq only; on the caller's clock */
-};
+#include <markflush/node.h>
+#include <markflush/options/config.h>
 
 typedef void mf_drop_fn(void *user, struct mf_packet *packet, enum mf_cause cause);
 

@@ -3,7 +3,7 @@
 #ifndef MF_UNITS_H
 #define MF_UNITS_H
 
-#include <markflush/option_table.h>
+#include <markflush/options/table.h>
 
 /* Returned by value, so that several can stand in one printf(). */
 struct mf_text {

@@ -3,7 +3,7 @@
 #ifndef MF_WORDS_H
 #define MF_WORDS_H
 
-#include <markflush/config.h>
+#include <markflush/options/config.h>
 #include <stdio.h>
 
 struct mf_error {

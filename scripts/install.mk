@@ -24,7 +24,7 @@ tclibdir ?= $(or $(shell tc=$$($(WITH_SBIN) command -v '$(TC)') && tr '\0' '\n' 
 
 DKMS_DIR := /usr/src/markflush-$(VERSION)
 MODULE_SOURCES := dkms.conf kernel/Kbuild \
-		  $(filter-out %.mod.c,$(wildcard kernel/*.[ch] include/*/*.h))
+		  $(filter-out %.mod.c,$(wildcard kernel/*.[ch] include/*/*.h include/*/*/*.h))
 MAN8	:= $(patsubst Documentation/%,build/%,$(wildcard Documentation/man/*.8))
 UNIT	:= $(unitdir)/markflush@.service
 HELPER	:= $(libexecdir)/markflush/markflush-line

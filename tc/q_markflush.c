@@ -31,6 +31,8 @@ static int put_request(struct nlmsghdr *msg, const struct mf_request *req)
 		if (req->given & BIT_ULL(attr))
 			err |= put_number(msg, attr, req->opt[attr],
 					  mf_option_is_wide(&mf_options[attr]));
+	if (req->automatic >> 32)
+		err |= put_number(msg, TCA_MF_AUTO_HIGH, req->automatic >> 32, false);
 	if (req->automatic)
 		err |= put_number(msg, TCA_MF_AUTO, req->automatic, false);
 	if (req->values.keys)

@@ -6,7 +6,7 @@
 #ifndef MARKFLUSH_FIFO_H
 #define MARKFLUSH_FIFO_H
 
-#include <markflush/host.h>
+#include <markflush/node.h>
 
 static __always_inline void mf_fifo_init(struct mf_node *fifo)
 {
@@ -29,13 +29,6 @@ static __always_inline struct mf_node *mf_fifo_pop(struct mf_node *fifo)
 	if (!node->next)
 		fifo->prev = fifo;
 	return node;
-}
-
-static inline void mf_fifo_purge(struct mf_node *fifo, struct mf_host *h)
-{
-	if (fifo->next)
-		mf_host_purge(h, fifo->next, fifo->prev);
-	mf_fifo_init(fifo);
 }
 
 #endif

@@ -25,6 +25,10 @@
 #define MF_SCRATCH
 #endif
 
+#ifndef __cold
+#define __cold
+#endif
+
 #define MF_ONE		BIT_ULL(TC_MF_FRACTION_BITS)
 #define MF_MAX_VALUE	65535
 #define MF_MAX_LIMIT	1048576
@@ -36,12 +40,6 @@
  */
 #define MF_BUDGET	2048
 #define MF_SMALL_BUDGET	256
-
-/* A packet, to a policy. Both links are its own while it holds the packet. */
-struct mf_node {
-	struct mf_node *next;
-	struct mf_node *prev;
-};
 
 enum mf_kind {
 	MF_MARKFLUSH,
@@ -58,8 +56,7 @@ enum mf_cause {
 	MF_FLUSHED,
 	MF_EXPIRED,
 	MF_PURGED,
-	MF_QUEUE_CAUSES,
-	MF_FILTERED = MF_QUEUE_CAUSES,
+	MF_FILTERED,
 	/* harmonic's three reasons to reject */
 	MF_OVER_THRESHOLD,
 	MF_POOL_FULL,

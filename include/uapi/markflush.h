@@ -51,6 +51,7 @@ enum {
 	TCA_MF_ECN,		/* u32, 0 or 1 */
 	TCA_MF_MPU,		/* u32, bytes */
 	TCA_MF_FRAMING,		/* u32, enum tc_mf_framing */
+	TCA_MF_AUTO_HIGH,	/* u32; as TCA_MF_AUTO, for attribute 32 + N; left out if 0 */
 	__TCA_MF_MAX
 };
 
@@ -95,6 +96,7 @@ enum {
 	TCA_MF_STATS_PAD,
 	TCA_MF_STATS_TARGET,	/* struct tc_mf_target_stats, while there is a target */
 	TCA_MF_STATS_LEGEND,	/* struct tc_mf_legend */
+	TCA_MF_STATS_DELAYS,	/* struct tc_mf_delay_stats */
 	__TCA_MF_STATS_MAX
 };
 
@@ -108,6 +110,17 @@ struct tc_mf_queue_stats {
 	__u64 delay_sum;	/* ns, modulo 2^64 */
 	__u64 delay_max;	/* ns */
 	__u64 delay_sum_high;	/* how often @delay_sum has wrapped */
+};
+
+#define TC_MF_DELAY_BUCKETS	30
+#define TC_MF_DELAY_SHIFT	16
+
+/* The waits of the timed packets, as a histogram. Bucket N ends at
+ * (2 + N % 2) << (TC_MF_DELAY_SHIFT - 1 + N / 2) ns, which is 65.5, 98.3, 131 us
+ * and so on. The next starts there. The last has no end.
+ */
+struct tc_mf_delay_stats {
+	__u64 count[TC_MF_DELAY_BUCKETS];
 };
 
 /* Two rows of tc_mf_value_stats stand for no single value. */

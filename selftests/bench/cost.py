@@ -159,17 +159,17 @@ def part_lines() -> None:
              f"tbf + fq_codel {brisk}": above(f"fq_codel {brisk}", TBF)}
     dscp = "markflush key dscp"
     rows: list[tuple[str, list[float], str, float]] = [
-        ("markflush", above("markflush"), "skbprio", 2.2),
-        (dscp, above(dscp), "skbprio", 2.5),
-        (f"{dscp}, IPv6", above(dscp, ipv6=True), "skbprio", 2.5),
-        (f"{dscp}, leaf", above(dscp, TBF, base=TBF), "skbprio, leaf", 2.5),
+        ("markflush", above("markflush"), "skbprio", 3),
+        (dscp, above(dscp), "skbprio", 3),
+        (f"{dscp}, IPv6", above(dscp, ipv6=True), "skbprio", 3),
+        (f"{dscp}, leaf", above(dscp, TBF, base=TBF), "skbprio, leaf", 3),
         (f"{dscp}, leaf, IPv6", above(dscp, TBF, True, TBF), "skbprio, leaf",
-         2.5),
+         3),
         *((f"{dscp} rate R {words}", above(f"{dscp} {RATE} {words}"),
            f"tbf + fq_codel{times}", most)
           for words, times, most in (("delay 1s", "", 1.1),
-                                     ("target 5ms", "", 1.25),
-                                     (brisk, f" {brisk}", 1.25))),
+                                     ("target 5ms", "", 1.15),
+                                     (brisk, f" {brisk}", 1.15))),
         ("grq deadline 410us", above("grq deadline 410us"), "fq_codel", 3)]
 
     report.table(f"At limit 256, in {UNIT} above pfifo:",

@@ -53,8 +53,8 @@ def main() -> int:
                                        "for each packet of limit"],
                  ([kind, f"{fixed:.0f}", f"{each:.1f}"]
                   for kind, (fixed, each) in found.items()))
-    for kind in "markflush", "harmonic":
-        report.target(f"an idle {kind}", found[kind][0], 2047)
+    for kind, most in ("markflush", 8192), ("harmonic", 2047):
+        report.target(f"an idle {kind}", found[kind][0], most)
     for kind, (_, each) in found.items():
         report.target(f"{kind}, for each packet", each, 64)
     return report.status()

@@ -72,9 +72,9 @@ def test_every_view_agrees_with_what_came_and_went(qdisc, causes):
     equal((column(stats, "sent"), stats["qlen"]), (sent, 0))
 
 
-@cases([("markflush", 8, 8), ("markflush value 63=9", 24, 64),
-        ("pgreedy", 24, 64), ("grq", 24, 64)])
-def test_many_values_share_a_row_and_still_add_up(kind, in_qdisc, in_classes):
+@cases(net.VALUED)
+def test_many_values_share_a_row_and_still_add_up(kind):
+    in_qdisc, in_classes = 24, 64
     # Their low bits are alike, to try the hash.
     values = [128 * n + 1 for n in range(500)]
     driver = driven(f"{kind} limit 100")
@@ -88,19 +88,15 @@ def test_many_values_share_a_row_and_still_add_up(kind, in_qdisc, in_classes):
           [(value, 2) for value in values[:in_classes]])
 
 
-def test_rows_grow_under_traffic_when_a_value_is_mapped():
-    driver = driven("markflush")
-    for value in range(1, 11):
-        driver.enqueue(value, value)
-    net.tc(f"qdisc change {ROOT} markflush value 20=30")
-    for value in range(1, 21):
-        driver.enqueue(10 + value, value)
-    equal(len(driver.drain()), 30)
-    stats = net.qdisc(DEV)
-    check_books(stats)
-    equal(column(stats, "sent"), {**dict.fromkeys([*range(9, 20), 30], 1),
-                                  **dict.fromkeys(range(1, 9), 2)})
-    equal(stats["other"]["sent"], 2)
+def test_each_class_counts_the_packets_and_bytes_that_it_sent():
+    driver = driven("markflush limit 3 r 0")
+    for number, (value, size) in enumerate(
+            [(1, 900), (1, 100), (5, 200), (5, 300)], 1):
+        driver.enqueue(number, value, size)
+    driver.drain()
+    equal(re.findall(r"Sent (\d+) bytes (\d+) pkt \(dropped (\d+)",
+                     net.run(f"tc -s class show dev {DEV}")),
+          [("100", "1", "1"), ("500", "2", "0")])
 
 
 @cases(net.VALUED)

@@ -3,7 +3,7 @@
 #ifndef MF_CONTROL_MODEL_H
 #define MF_CONTROL_MODEL_H
 
-#include <markflush/control.h>
+#include <markflush/delay/control.h>
 
 #define RULE_QUEUE	512
 

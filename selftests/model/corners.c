@@ -1,33 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Parts of the headers that no traffic in a simulator reaches, called directly. */
-#include <markflush/delays.h>
-#include <markflush/plan.h>
-#include <markflush/shadow.h>
+#include <markflush/policies/plan.h>
+#include <markflush/stats/delays.h>
+#include <markflush/stats/reference.h>
 
 #include "check.h"
-
-/* Only as much of a host as the plan needs is here. */
-#pragma GCC diagnostic ignored "-Wunused-function"
-
-struct tagged {
-	struct mf_node node;
-	u64 tag;
-};
-
-static __always_inline u64 *mf_host_tag(struct mf_node *node)
-{
-	return &container_of(node, struct tagged, node)->tag;
-}
-
-static __always_inline bool mf_host_overdrawn(const struct mf_host *h)
-{
-	bail_out("only the plan has a host here");
-}
-
-static __always_inline u64 mf_host_cost(const struct mf_host *h, struct mf_node *node)
-{
-	bail_out("costs are given here");
-}
 
 static void test_delay_sum(void)
 {
@@ -41,27 +18,39 @@ static void test_delay_sum(void)
 	      "the sum of delays carries past 64 bits");
 }
 
+static void test_delay_buckets(void)
+{
+	bool ok = mf_delay_bucket(0) == 0 && mf_delay_bucket(U64_MAX) == TC_MF_DELAY_BUCKETS - 1;
+
+	for (u32 n = 0; n < TC_MF_DELAY_BUCKETS - 1; n++) {
+		u64 end = (2ULL + n % 2) << (TC_MF_DELAY_SHIFT - 1 + n / 2);
+
+		ok &= mf_delay_bucket(end - 1) == n && mf_delay_bucket(end) == n + 1;
+	}
+	check(ok, "each bucket of the histogram ends where the interface says");
+}
+
 static void test_idle_link(void)
 {
-	struct mf_shadow pfifo;
+	struct mf_reference pfifo;
 	bool ok;
 
-	mf_shadow_restart(&pfifo, 4, 4, 100);
-	mf_shadow_idle(&pfifo, 150);
+	mf_ref_restart(&pfifo, 4, 4, 100);
+	mf_ref_idle(&pfifo, 150);
 	ok = pfifo.backlog == 250;
-	mf_shadow_idle(&pfifo, 1000);
+	mf_ref_idle(&pfifo, 1000);
 	check(ok && !pfifo.backlog && !pfifo.forgiven, "pfifo drains at a known link's pace");
 
-	mf_shadow_restart(&pfifo, 4, 0, 0);
+	mf_ref_restart(&pfifo, 4, 0, 0);
 	pfifo.backlog = 7;
-	mf_shadow_idle(&pfifo, U64_MAX);
+	mf_ref_idle(&pfifo, U64_MAX);
 	check(pfifo.forgiven == 7, "packets of no size divide nothing by zero");
 }
 
 /* Every bound says that some packet is late, and only the last one is. */
 static void test_corrections(void)
 {
-	struct tagged packets[100];
+	struct mf_packet packets[100];
 	struct mf_slot slots[100];
 	u32 corrections = 10;
 	struct mf_plan plan;
@@ -81,6 +70,7 @@ static void test_corrections(void)
 void test_corners(void)
 {
 	test_delay_sum();
+	test_delay_buckets();
 	test_idle_link();
 	test_corrections();
 }

@@ -6,8 +6,7 @@
 set -euo pipefail
 
 program=${1:-build/test-policies-coverage}
-policies=(include/markflush/{fifo,grq,harmonic,host,markflush,pgreedy}.h
-	include/markflush/{plan,policy,score,shadow,spares}.h)
+policies=(include/markflush/{fifo.h,policies/*.h,stats/{score,reference}.h})
 [ $# -lt 2 ] || policies=("${@:2}")
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT

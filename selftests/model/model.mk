@@ -20,7 +20,7 @@ build/test-policies-coverage: $(MODEL_SOURCE)
 build/test-control-coverage: $(CONTROL_TESTS)
 
 # gcov would count a branch anew wherever it is inlined.
-build/test-policies-coverage build/test-control-coverage: $(wildcard include/*/*.h lib/*.h selftests/model/*.h)
+build/test-policies-coverage build/test-control-coverage: $(wildcard include/*/*.h include/*/*/*.h lib/*.h selftests/model/*.h)
 	$(call say,CLANG)
 	@mkdir -p $(@D)
 	$(Q)clang $(MF_CPPFLAGS) -fprofile-instr-generate -fcoverage-mapping -o $@ $(filter %.c,$^) -lm

@@ -2,7 +2,7 @@
 /* The subject against the model, operation by operation, through seeded traffic,
  * live changes and resets.
  */
-#include <markflush/config.h>
+#include <markflush/options/config.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -89,7 +89,7 @@ static void change(struct race *race, bool first)
 	struct rules rules = race->model.rules;
 
 	draw_rules(&rules, race);
-	/* Without deadlines per key, grq takes its short way. */
+	/* Without deadlines per key, grq drops most arrivals without inserting them. */
 	if (race->values == 3)
 		memset(rules.key_deadline, 0, sizeof(rules.key_deadline));
 	write_words(race, &rules);

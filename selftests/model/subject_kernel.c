@@ -4,7 +4,7 @@
  * virtual clock, under which waiting for the next tick costs nothing.
  */
 #include <fcntl.h>
-#include <markflush/config.h>
+#include <markflush/options/config.h>
 #include <net/if.h>
 #include <spawn.h>
 #include <stdio.h>

@@ -43,8 +43,10 @@ FIRST_STRUCTS = {
 FIRST_WIDE = "MEMLIMIT RATE ALPHA R BETA DELAY DRAIN DEADLINE DT_ALPHA"
 
 ADDED_ENUMS = {
-    "TCA_MF_": "TARGET=27 INTERVAL=28 FLOOR=29 ECN=30 MPU=31 FRAMING=32",
-    "TCA_MF_STATS_": "TARGET=6 LEGEND=7",
+    "TCA_MF_": """TARGET=27 INTERVAL=28 FLOOR=29 ECN=30 MPU=31 FRAMING=32
+        AUTO_HIGH=33""",
+    "TCA_MF_STATS_": "TARGET=6 LEGEND=7 DELAYS=8",
+    "TC_MF_DELAY_": "BUCKETS=30 SHIFT=16",
     "TC_MF_FRAMING_": "NONE=0 ATM=1 PTM=2",
 }
 ADDED_FLAGS = {"TC_MF_SCORE_": "SIZES=1 DRAINED=2 PFIFO_HIGH=4 TARGET=8"}
@@ -53,6 +55,7 @@ ADDED_STRUCTS = {
     "tc_mf_queue_stats": "delay_sum_high=8",
     "tc_mf_value_stats": "signalled=8 refused=8 marked=8",
     "tc_mf_score_stats": "flags=8",
+    "tc_mf_delay_stats": "count=240",
     "tc_mf_legend": "key=4 cutoff=4 value=128",
     "tc_mf_target_stats": "aim=8 payer=4 payer_min=4 payer_max=4 flooding=4",
 }

@@ -2,8 +2,8 @@
 /* The input is a line's framing, an EtherType and its payload, which anyone on
  * the link can send. The module writes ECN marks where the reader says IP is.
  */
-#include <markflush/frame.h>
-#include <markflush/framing.h>
+#include <markflush/frames/frame.h>
+#include <markflush/frames/framing.h>
 
 #include "fuzz.h"
 

@@ -7,7 +7,6 @@ import contextlib
 import errno
 import itertools
 import os
-import struct
 from pathlib import Path
 
 import client as nl
@@ -97,16 +96,14 @@ def test_change(kind):
 
 
 @cases(itertools.product(("markflush", "pgreedy"), ("add", "change")))
-def test_a_target_and_more_rows(kind, verb):
+def test_a_target(kind, verb):
     client = Client(kind)
-    values = struct.pack("Q64H", 1, 9, *[0] * 63)
-    options = (scalar(nl.LIMIT, 300) + scalar(nl.TARGET, 10**6, 8)
-               + nl.attribute(nl.VALUES, values))
+    options = scalar(nl.LIMIT, 300) + scalar(nl.TARGET, 10**6, 8)
     prepare = {"add": lambda: client.request("del").dump,
                "change": lambda: renew(client)}[verb]
-    second = "the counters" if kind == "markflush" else "this limit"
-    assert each_failure(client, verb, options, prepare, least=3,
-                        wanted=["a target", second])
+    wanted = ["a target"] + ["this limit"] * (kind == "pgreedy")
+    assert each_failure(client, verb, options, prepare, least=1 + len(wanted),
+                        wanted=wanted)
 
 
 @cases(VALUED)

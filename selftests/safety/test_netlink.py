@@ -46,7 +46,8 @@ RANGES = {
     nl.MPU: (VALUED, 4, 0, 1024, None),
     nl.FRAMING: (VALUED, 4, 0, 2, None),
 }
-TABLES = {nl.AUTO: (KINDS, 4), nl.VALUES: (VALUED, 136),
+TABLES = {nl.AUTO: (KINDS, 4), nl.AUTO_HIGH: (KINDS, 4),
+          nl.VALUES: (VALUED, 136),
           nl.DEADLINES: (["grq"], 520), nl.TABLE: (VALUED, 136)}
 NEEDS = {nl.MASK: scalar(nl.KEY, 2), nl.DT_ALPHA: scalar(nl.POLICY, 1),
          nl.MAXLEN: scalar(nl.POLICY, 2)}
@@ -102,7 +103,7 @@ def test_short_long_and_repeated_attributes(kind, verb):
 @everywhere
 def test_unknown_attributes(kind, verb):
     target = Target(kind, verb)
-    for number in {*range(36), 63, 64, 255, 0x3fff} - {*sizes(kind), nl.PAD}:
+    for number in {*range(44), 63, 64, 255, 0x3fff} - {*sizes(kind), nl.PAD}:
         size = (RANGES | TABLES).get(number, (None, 4))[1]
         target.refuses(scalar(number, 1, size), "no such attribute")
 
@@ -146,6 +147,8 @@ def test_options_that_make_no_sense(kind, verb):
         target.refuses(scalar(number, 1, sizes(kind)[number]), "needs")
     for bit in (0, nl.RATE, nl.AUTO, nl.TARGET, 31):
         target.refuses(scalar(nl.AUTO, 1 << bit), "cannot be automatic")
+    for bit in (0, 31):
+        target.refuses(scalar(nl.AUTO_HIGH, 1 << bit), "cannot be automatic")
     if kind in IN_ORDER:
         for options in (scalar(nl.TARGET, 10**8, 8),
                         scalar(nl.TARGET, 5000, 8)

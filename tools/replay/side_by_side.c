@@ -66,7 +66,7 @@ struct trial *trial_new(const struct setup *setup, const struct trace *trace)
 	trial->worths.opt[TCA_MF_KEY] = trace->key;
 	trial->pictures = trace->pictures;
 	trial->picture_count = trace->picture_count;
-	memcpy(trial->worths.values, setup->values.value, sizeof(trial->worths.values));
+	mf_values_apply(&trial->worths, &setup->values);
 	if (setup->ports > 1)
 		trial->no_optimum = "the trace has several ports";
 	for (u32 i = 0; i < rounds; i++)

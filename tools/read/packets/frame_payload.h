@@ -3,7 +3,7 @@
 #ifndef MF_FRAME_PAYLOAD_H
 #define MF_FRAME_PAYLOAD_H
 
-#include <markflush/frame.h>
+#include <markflush/frames/frame.h>
 
 #define SNAP_LEN	8
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The headers that a capture puts before what <markflush/frame.h> reads. */
+/* The headers that a capture puts before what <markflush/frames/frame.h> reads. */
 #ifndef MF_LINK_LAYERS_H
 #define MF_LINK_LAYERS_H
 

@@ -10,6 +10,8 @@
 /* Every attribute that holds one number is below this; see mf_is_scalar(). */
 #define MF_SCALARS	(TCA_MF_FRAMING + 1)
 
+_Static_assert(MF_SCALARS <= 64, "masks of options are 64 bits wide");
+
 #define MF_MAX_RATE	1250000000000ULL
 #define MF_MIN_TIME	NSEC_PER_USEC
 #define MF_MAX_TIME	(1000ULL * NSEC_PER_SEC)

@@ -11,14 +11,15 @@
 #ifndef MARKFLUSH_GRQ_H
 #define MARKFLUSH_GRQ_H
 
-#include <markflush/plan.h>
-#include <markflush/spares.h>
+#include <markflush/policies/buffer.h>
+#include <markflush/policies/node_pool.h>
+#include <markflush/policies/plan.h>
 
 struct mf_grq {
-	struct mf_fill fill;
+	struct mf_buffer buf;
 	struct mf_plan plan;
 	struct mf_node ring;
-	struct mf_spares spares;
+	struct mf_node_pool pool;
 };
 
 /* An arrival has a slot before its victim gives one up. */
@@ -38,10 +39,10 @@ static inline void mf_grq_init(struct mf_grq *q)
 static __always_inline struct mf_node *mf_grq_release(struct mf_grq *q, struct mf_node *node,
 						      struct mf_slot *slot)
 {
-	mf_spares_put(&q->spares, slot);
+	mf_node_pool_put(&q->pool, slot);
 	node->prev->next = node->next;
 	node->next->prev = node->prev;
-	q->fill.len--;
+	q->buf.len--;
 	return node;
 }
 
@@ -63,70 +64,64 @@ static __always_inline struct mf_node *mf_grq_take(struct mf_grq *q, struct mf_s
 static __always_inline void mf_grq_insert(struct mf_grq *q, struct mf_node *node, u32 value,
 					  s64 deadline, s64 cost)
 {
-	mf_plan_insert(&q->plan, mf_spares_get(&q->spares, sizeof(struct mf_slot)), node, value,
+	mf_plan_insert(&q->plan, mf_node_pool_get(&q->pool, sizeof(struct mf_slot)), node, value,
 		       deadline, cost);
 	node->next = &q->ring;
 	node->prev = q->ring.prev;
 	node->prev->next = node;
 	q->ring.prev = node;
-	q->fill.len++;
+	q->buf.len++;
 }
 
 /* Under overload most arrivals would go in last and come straight out again.
  * Returns why, or MF_ADMITTED if it takes an insertion to know.
  */
-static __always_inline enum mf_cause mf_grq_hopeless(struct mf_grq *q, const struct mf_host *h,
-						     u32 value, s64 deadline, s64 now)
+static __always_inline enum mf_cause mf_grq_hopeless(struct mf_grq *q, u32 value, s64 deadline,
+						     s64 now)
 {
 	bool late = deadline - mf_plan_root(&q->plan)->busy < now;
 
-	if (!(late || mf_no_room(&q->fill, h)) || mf_plan_may_be_late(&q->plan, now) ||
+	if (!(late || mf_is_full(&q->buf)) || mf_plan_may_be_late(&q->plan, now) ||
 	    !mf_plan_goes_last(&q->plan, value))
 		return MF_ADMITTED;
 	return late ? MF_EXPIRED : MF_REJECTED;
 }
 
-static __always_inline bool mf_grq_arrive(struct mf_grq *q, struct mf_host *h,
-					  struct mf_node *node, u32 value, s64 deadline, s64 now)
+/* Sending @node takes @cost ns. */
+static __always_inline bool mf_grq_enqueue(struct mf_grq *q, struct mf_node *node, u32 value,
+					   s64 deadline, s64 cost, s64 now)
 {
-	enum mf_cause cause = mf_grq_hopeless(q, h, value, deadline, now);
+	enum mf_cause cause = mf_grq_hopeless(q, value, deadline, now);
 	u32 corrections = MF_BUDGET;
 	bool kept = true;
 
 	if (cause != MF_ADMITTED) {
-		mf_host_drop(h, node, cause);
+		mf_drop(&q->buf, node, cause);
 		return false;
 	}
 
-	mf_grq_insert(q, node, value, deadline, mf_cost_of(h, node));
-	while (mf_plan_may_be_late(&q->plan, now) && mf_host_dropped(h) < MF_SMALL_BUDGET) {
+	mf_grq_insert(q, node, value, deadline, cost);
+	while (mf_plan_may_be_late(&q->plan, now) && q->buf.dropped < MF_SMALL_BUDGET) {
 		struct mf_slot *late = mf_plan_first_late(&q->plan, now, &corrections);
 
 		if (!late)
 			break;
 		kept &= late->packet != node;
-		mf_host_drop(h, mf_grq_take(q, late), MF_EXPIRED);
+		mf_drop(&q->buf, mf_grq_take(q, late), MF_EXPIRED);
 	}
-	while (kept && (q->fill.len > q->fill.room || mf_host_overdrawn(h))) {
+	while (kept && (q->buf.len > q->buf.limit || mf_over_memlimit(&q->buf))) {
 		kept = q->plan.last->packet != node;
-		mf_host_drop(h, mf_grq_take_end(q, false), kept ? MF_PUSHED_OUT : MF_REJECTED);
+		mf_drop(&q->buf, mf_grq_take_end(q, false), kept ? MF_PUSHED_OUT : MF_REJECTED);
 	}
 	return kept;
 }
 
-/* The queue is not empty. */
-static __always_inline bool mf_grq_head_is_late(const struct mf_grq *q, s64 now)
+static inline void mf_grq_purge(struct mf_grq *q)
 {
-	return mf_slot_deadline(q->plan.first) < now;
-}
-
-static inline void mf_grq_purge(struct mf_grq *q, struct mf_host *h)
-{
-	if (q->fill.len)
-		mf_host_purge(h, q->ring.next, q->ring.prev);
-	q->fill.len = 0;
+	if (q->buf.len)
+		mf_drop_list(&q->buf, q->ring.next, q->ring.prev);
 	mf_grq_init(q);
-	mf_spares_reset(&q->spares);
+	mf_node_pool_reset(&q->pool);
 }
 
 #endif

@@ -3,20 +3,20 @@
  * packet path never allocates. They come in small blocks: a larger limit adds
  * some, and no node ever has to move.
  */
-#ifndef MARKFLUSH_SPARES_H
-#define MARKFLUSH_SPARES_H
+#ifndef MARKFLUSH_NODE_POOL_H
+#define MARKFLUSH_NODE_POOL_H
 
 #include <markflush/types.h>
 
 #define MF_BLOCK_SIZE	4096
-#define MF_BLOCK_ROOM	(MF_BLOCK_SIZE - sizeof(u64))
+#define MF_BLOCK_DATA	(MF_BLOCK_SIZE - sizeof(u64))
 
 struct mf_block {
-	u64 nodes[MF_BLOCK_ROOM / sizeof(u64)];
+	u64 nodes[MF_BLOCK_DATA / sizeof(u64)];
 	struct mf_block *next;
 };
 
-struct mf_spares {
+struct mf_node_pool {
 	void **free;			/* given back, linked by their first word */
 	struct mf_block *open;		/* handed out as far as @used */
 	struct mf_block *first, *last;
@@ -25,16 +25,16 @@ struct mf_spares {
 };
 
 /* How many more blocks it takes to have @nodes nodes of @size bytes. */
-static inline u32 mf_spares_lacking(const struct mf_spares *s, u32 nodes, u32 size)
+static inline u32 mf_node_pool_lacking(const struct mf_node_pool *s, u32 nodes, u32 size)
 {
-	u32 per_block = MF_BLOCK_ROOM / size;
+	u32 per_block = MF_BLOCK_DATA / size;
 	u32 blocks = (nodes + per_block - 1) / per_block;
 
 	return blocks > s->blocks ? blocks - s->blocks : 0;
 }
 
 /* Take back every node at once. */
-static inline void mf_spares_reset(struct mf_spares *s)
+static inline void mf_node_pool_reset(struct mf_node_pool *s)
 {
 	s->free = NULL;
 	s->open = s->first;
@@ -42,20 +42,20 @@ static inline void mf_spares_reset(struct mf_spares *s)
 }
 
 /* Add the @blocks blocks that are chained from @first to @last. */
-static inline void mf_spares_add(struct mf_spares *s, struct mf_block *first,
-				 struct mf_block *last, u32 blocks)
+static inline void mf_node_pool_add(struct mf_node_pool *s, struct mf_block *first,
+				    struct mf_block *last, u32 blocks)
 {
 	if (s->last) {
 		s->last->next = first;
 	} else {
 		s->first = first;
-		mf_spares_reset(s);
+		mf_node_pool_reset(s);
 	}
 	s->last = last;
 	s->blocks += blocks;
 }
 
-static __always_inline void *mf_spares_get(struct mf_spares *s, u32 size)
+static __always_inline void *mf_node_pool_get(struct mf_node_pool *s, u32 size)
 {
 	void *node = s->free;
 
@@ -63,7 +63,7 @@ static __always_inline void *mf_spares_get(struct mf_spares *s, u32 size)
 		s->free = *s->free;
 		return node;
 	}
-	if (s->used + size > MF_BLOCK_ROOM) {
+	if (s->used + size > MF_BLOCK_DATA) {
 		s->open = s->open->next;
 		s->used = 0;
 	}
@@ -72,7 +72,7 @@ static __always_inline void *mf_spares_get(struct mf_spares *s, u32 size)
 	return node;
 }
 
-static __always_inline void mf_spares_put(struct mf_spares *s, void *node)
+static __always_inline void mf_node_pool_put(struct mf_node_pool *s, void *node)
 {
 	*(void **)node = s->free;
 	s->free = node;

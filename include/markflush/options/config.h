@@ -5,9 +5,9 @@
 #ifndef MARKFLUSH_CONFIG_H
 #define MARKFLUSH_CONFIG_H
 
-#include <markflush/framing.h>
-#include <markflush/option_table.h>
-#include <markflush/values.h>
+#include <markflush/frames/framing.h>
+#include <markflush/options/table.h>
+#include <markflush/options/values.h>
 
 #define MF_DEFAULT_LIMIT	256
 #define MF_TARGET_LIMIT		1024	/* with a target and no rate */
@@ -17,11 +17,10 @@
 
 /* Arrays are indexed, and bit masks numbered, by attribute. */
 struct mf_config {
-	union {
-		u64 opt[MF_SCALARS];
-		u32 automatic;		/* in the place of attribute 0, which is none */
-	};
-	u16 values[TC_MF_KEYS];		/* 0: unmapped */
+	u64 opt[MF_SCALARS];
+	u64 automatic;
+	u64 mapped;			/* the keys whose values the user chose */
+	u16 values[TC_MF_KEYS];
 };
 
 /* What the user asked to change. */
@@ -158,6 +157,19 @@ static inline void mf_config_init(struct mf_config *cfg, enum mf_kind kind)
 	cfg->automatic = mf_can_auto(kind);
 }
 
+static inline void mf_values_apply(struct mf_config *cfg, const struct tc_mf_values *req)
+{
+	cfg->mapped &= ~req->keys;
+	for (u32 key = 0; key < TC_MF_KEYS; key++) {
+		if (req->keys & BIT_ULL(key) && req->value[key]) {
+			cfg->mapped |= BIT_ULL(key);
+			cfg->values[key] = req->value[key];
+		} else if (!(cfg->mapped & BIT_ULL(key))) {
+			cfg->values[key] = mf_default_value(cfg->opt[TCA_MF_KEY], key);
+		}
+	}
+}
+
 /* Returns NULL, or a refusal that leaves @cfg half changed: pass a copy. */
 static inline const char *mf_config_apply(struct mf_config *cfg, enum mf_kind kind,
 					  const struct mf_request *req,
@@ -175,9 +187,7 @@ static inline const char *mf_config_apply(struct mf_config *cfg, enum mf_kind ki
 	for (u32 attr = 1; attr < MF_SCALARS; attr++)
 		if (cfg->automatic & BIT_ULL(attr))
 			cfg->opt[attr] = mf_auto_value(kind, cfg->opt, attr, link);
-	for (u32 key = 0; key < TC_MF_KEYS; key++)
-		if (req->values.keys & BIT_ULL(key))
-			cfg->values[key] = req->values.value[key];
+	mf_values_apply(cfg, &req->values);
 
 	for (size_t i = 0; i < ARRAY_SIZE(mf_dependencies); i++) {
 		const struct mf_dependency *d = &mf_dependencies[i];
@@ -206,7 +216,7 @@ static inline void mf_deadlines_apply(struct tc_mf_deadlines *table,
 
 static inline u32 mf_value_of(const struct mf_config *cfg, u32 key)
 {
-	if (key < TC_MF_KEYS && cfg->values[key])
+	if (likely(key < TC_MF_KEYS))
 		return cfg->values[key];
 	return mf_default_value(cfg->opt[TCA_MF_KEY], key);
 }

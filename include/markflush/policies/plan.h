@@ -15,7 +15,7 @@
 #ifndef MARKFLUSH_PLAN_H
 #define MARKFLUSH_PLAN_H
 
-#include <markflush/host.h>
+#include <markflush/node.h>
 
 /* Above the longest `deadline`, and small enough that no sum overflows. */
 #define MF_COST_BITS	40
@@ -30,7 +30,7 @@ struct mf_slot {
 	struct mf_node *packet;
 };
 
-/* @none stands for every missing slot, which spares the tests for NULL. The root
+/* @none stands for every missing slot, which saves the tests for NULL. The root
  * is behind it.
  */
 struct mf_plan {
@@ -54,14 +54,9 @@ static __always_inline struct mf_slot *mf_plan_root(const struct mf_plan *plan)
 	return plan->none.behind;
 }
 
-static __always_inline s64 mf_cost_of(const struct mf_host *h, struct mf_node *packet)
-{
-	return (s64)min_t(u64, mf_host_cost(h, packet), BIT_ULL(MF_COST_BITS) - 1);
-}
-
 static __always_inline s64 mf_slot_deadline(const struct mf_slot *s)
 {
-	return (s64)*mf_host_tag(s->packet);
+	return (s64)mf_cb(s->packet)->tag;
 }
 
 static __always_inline void mf_slot_add_up(struct mf_slot *s)
@@ -120,7 +115,7 @@ static inline struct mf_slot *mf_slot_balance(struct mf_slot *s)
 	return mf_slot_rotate(s, false);
 }
 
-/* From @s up, once the sums are done. Heights settle long before the root. */
+/* From @s up, once the sums are done. Heights stop changing long before the root. */
 static __always_inline void mf_plan_balance(struct mf_plan *plan, struct mf_slot *s)
 {
 	for (; s != &plan->none; s = s->up) {
@@ -243,7 +238,7 @@ static __always_inline void mf_plan_insert(struct mf_plan *plan, struct mf_slot 
 			     mf_plan_append(plan, slot, deadline, cost) :
 			     mf_plan_cut_in(plan, slot, value, deadline, cost);
 
-	*mf_host_tag(packet) = deadline;
+	mf_cb(packet)->tag = deadline;
 	*slot = (struct mf_slot){
 		.ahead = &plan->none, .behind = &plan->none, .up = up, .busy = cost,
 		.start_by = deadline, .value = value, .height = 1, .cost = cost, .packet = packet,
@@ -297,15 +292,16 @@ static __always_inline struct mf_slot *mf_plan_remove(struct mf_plan *plan, stru
 	return s;
 }
 
-/* Ask again what each of the first @count packets costs. */
-static inline void mf_plan_recost(struct mf_plan *plan, const struct mf_host *h, u32 count)
+/* Ask @cost_of again what each of the first @count packets costs. */
+static inline void mf_plan_recost(struct mf_plan *plan, u32 count,
+				  s64 (*cost_of)(void *user, struct mf_node *packet), void *user)
 {
 	struct mf_slot *s = plan->first, *done;
 
 	while (s != &plan->none) {
 		if (count) {
 			count--;
-			s->cost = mf_cost_of(h, s->packet);
+			s->cost = cost_of(user, s->packet);
 			if (s->behind != &plan->none) {
 				s = mf_plan_foremost(plan, s->behind);
 				continue;

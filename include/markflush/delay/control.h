@@ -18,7 +18,7 @@
 #ifndef MARKFLUSH_CONTROL_H
 #define MARKFLUSH_CONTROL_H
 
-#include <markflush/config.h>
+#include <markflush/options/config.h>
 
 #define MF_TIERS		16
 #define MF_FLOW_BITS		8

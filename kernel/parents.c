@@ -15,7 +15,7 @@
 #include <linux/hashtable.h>
 #include <linux/rtnetlink.h>
 
-#include "tree.h"
+#include "parents.h"
 
 /* The core's own lookup is not exported. */
 static __always_inline struct Qdisc *mf_find_parent(const struct Qdisc *sch)
@@ -71,29 +71,24 @@ void mf_tell_parents(struct Qdisc *sch, int packets, int bytes, int drops)
 	mf_correct(mf_parent(sch), packets, bytes, drops);
 }
 
-/* The same, for a leaf that has kept an arrival at the cost of other packets. */
-int mf_settle_swap(int packets, struct Qdisc *sch, int bytes)
+void __mf_report_deferred(struct Qdisc *sch, u8 *deferral)
 {
-	mf_correct(mf_find_parent(sch), packets, bytes, packets);
-	return NET_XMIT_SUCCESS;
-}
-
-/* At the end of an enqueue that has paid, and told the parents of its drops. A
- * packet that a peek has parked leaves with no dequeue in which to pay.
- */
-void mf_debt_take(struct Qdisc *sch, u8 *debt)
-{
-	if (sch->q.qlen != 1 || !skb_queue_empty(&sch->gso_skb))
-		return;
-	*debt = MF_DEBT_OWED;
-	mf_correct(sch, -1, 0, 0);
-}
-
-void __mf_debt_pay(struct Qdisc *sch, u8 *debt)
-{
-	*debt = MF_DEBT_CLEAR;
+	*deferral = MF_DEFERS;
 	WRITE_ONCE(sch->q.qlen, sch->q.qlen - 1);
 	mf_tell_parents(sch, 1, 0, 0);
+}
+
+/* mf_tell_parents(), at the end of an enqueue. */
+void mf_report_enqueue(struct Qdisc *sch, int packets, int bytes, int drops, u8 *deferral)
+{
+	mf_report_deferred(sch, deferral);
+	mf_tell_parents(sch, packets, bytes, drops);
+
+	/* A packet that a peek has parked leaves with no dequeue in which to report. */
+	if (unlikely(*deferral) && sch->q.qlen == 1 && skb_queue_empty(&sch->gso_skb)) {
+		*deferral = MF_DEFERRED;
+		mf_correct(sch, -1, 0, 0);
+	}
 }
 
 /* Whether nothing waits in the whole tree, and the device would take @skb now. */
@@ -110,12 +105,12 @@ bool mf_is_under(const struct Qdisc *sch, const char *kind)
 }
 
 /* A tbf's own count is right when it reports, so only an hfsc further up is misled. */
-enum mf_debt mf_debt_at_start(const struct Qdisc *sch)
+enum mf_deferral mf_deferral_at_start(const struct Qdisc *sch)
 {
 	const struct Qdisc *tbf = mf_ancestor(sch, "tbf");
 	const struct Qdisc *above = tbf ? mf_parent(tbf) : NULL;
 
-	return above && mf_is_under(above, "hfsc") ? MF_DEBT_CLEAR : MF_DEBT_NEVER;
+	return above && mf_is_under(above, "hfsc") ? MF_DEFERS : MF_NEVER_DEFERS;
 }
 
 /* Whether @sch goes when @new, which is being made, takes its place in the tree. */

@@ -17,8 +17,8 @@
 #ifndef MARKFLUSH_PGREEDY_H
 #define MARKFLUSH_PGREEDY_H
 
-#include <markflush/host.h>
-#include <markflush/spares.h>
+#include <markflush/policies/buffer.h>
+#include <markflush/policies/node_pool.h>
 
 #define MF_VALUE_BITS	16
 
@@ -39,14 +39,14 @@ struct mf_fork {
 };
 
 struct mf_pg {
-	struct mf_fill fill;
+	struct mf_buffer buf;
 	u32 preempt_from;	/* the shortest queue in which an arrival preempts */
 	u32 preempt_value;	/* the lowest value that is at least beta */
 	u64 beta;
 	u64 serial;		/* already shifted */
 	struct mf_branch root;
 	struct mf_node ring;
-	struct mf_spares spares;
+	struct mf_node_pool pool;
 };
 
 /* The root of an empty queue is a leaf of the top value, which nothing pushes out. */
@@ -125,7 +125,7 @@ static __always_inline u32 mf_pg_first_up_to(struct mf_pg *q, u32 most)
 /* Fork the trie at @bit, and return the side on which @value belongs. */
 static __always_inline struct mf_branch *mf_pg_sprout(struct mf_pg *q, u32 value, u32 bit)
 {
-	struct mf_fork *fork = mf_spares_get(&q->spares, sizeof(*fork));
+	struct mf_fork *fork = mf_node_pool_get(&q->pool, sizeof(*fork));
 	struct mf_branch *b = &q->root;
 
 	while (b->bit > bit)
@@ -138,7 +138,7 @@ static __always_inline struct mf_branch *mf_pg_sprout(struct mf_pg *q, u32 value
 
 static __always_inline struct mf_node *mf_leaf_oldest(const struct mf_branch *leaf)
 {
-	return *mf_host_tag(leaf->newest) == leaf->oldest ? leaf->newest : leaf->newest->prev;
+	return mf_cb(leaf->newest)->tag == leaf->oldest ? leaf->newest : leaf->newest->prev;
 }
 
 /* What follows @newest is the oldest of another value, or the ring itself. */
@@ -155,9 +155,9 @@ static __always_inline void mf_pg_append(struct mf_pg *q, struct mf_node *node, 
 	struct mf_branch *leaf = &q->root;
 	u64 stamp = q->serial | value;
 
-	*mf_host_tag(node) = stamp;
+	mf_cb(node)->tag = stamp;
 	q->serial += BIT(MF_VALUE_BITS);
-	if (q->fill.len++) {
+	if (q->buf.len++) {
 		u32 differ;
 
 		leaf = mf_pg_leaf(q, value);
@@ -176,7 +176,7 @@ static __always_inline void mf_pg_append(struct mf_pg *q, struct mf_node *node, 
 }
 
 /* Take the oldest packet of @value, of which there is one. The stamps on the way
- * down must be worked out anew, so until then they make room for the way back.
+ * down must be worked out anew, so until then their place holds the way back.
  */
 static __always_inline struct mf_node *mf_pg_take(struct mf_pg *q, u32 value)
 {
@@ -189,20 +189,20 @@ static __always_inline struct mf_node *mf_pg_take(struct mf_pg *q, u32 value)
 		b = mf_branch_step(b, value);
 	}
 
-	q->fill.len--;
+	q->buf.len--;
 	node = mf_leaf_oldest(b);
 	before = node->prev;
 	after = node->next;
 	if (node != b->newest) {
 		b->newest->prev = after;
-		b->oldest = *mf_host_tag(after);
+		b->oldest = mf_cb(after)->tag;
 	} else if (up) {
 		struct mf_branch *parent = up;
 		struct mf_fork *fork = parent->fork;
 
 		up = parent->up;
 		*parent = b == &fork->low ? fork->high : fork->low;
-		mf_spares_put(&q->spares, fork);
+		mf_node_pool_put(&q->pool, fork);
 	} else {
 		q->root.oldest = MF_MAX_VALUE;
 	}
@@ -233,36 +233,34 @@ static inline struct mf_node *mf_pg_evict(struct mf_pg *q)
 	return mf_pg_take(q, mf_pg_cheapest(q));
 }
 
-static __always_inline bool mf_pg_arrive(struct mf_pg *q, struct mf_host *h,
-					 struct mf_node *node, u32 value)
+static __always_inline bool mf_pg_enqueue(struct mf_pg *q, struct mf_node *node, u32 value)
 {
-	if (value >= q->preempt_value && q->fill.len >= q->preempt_from) {
+	if (value >= q->preempt_value && q->buf.len >= q->preempt_from) {
 		u32 victim = mf_pg_first_up_to(q, div64_u64(value * MF_ONE, q->beta));
 
 		if (victim)
-			mf_host_drop(h, mf_pg_take(q, victim), MF_FLUSHED);
+			mf_drop(&q->buf, mf_pg_take(q, victim), MF_FLUSHED);
 	}
 
-	for (bool full = mf_no_room(&q->fill, h); full; full = mf_host_overdrawn(h)) {
+	for (bool full = mf_is_full(&q->buf); full; full = mf_over_memlimit(&q->buf)) {
 		u32 cheapest = mf_pg_cheapest(q);
 
 		if (cheapest >= value) {
-			mf_host_drop(h, node, MF_REJECTED);
+			mf_drop(&q->buf, node, MF_REJECTED);
 			return false;
 		}
-		mf_host_drop(h, mf_pg_take(q, cheapest), MF_PUSHED_OUT);
+		mf_drop(&q->buf, mf_pg_take(q, cheapest), MF_PUSHED_OUT);
 	}
 	mf_pg_append(q, node, value);
 	return true;
 }
 
-static inline void mf_pg_purge(struct mf_pg *q, struct mf_host *h)
+static inline void mf_pg_purge(struct mf_pg *q)
 {
-	if (q->fill.len)
-		mf_host_purge(h, q->ring.next, q->ring.prev);
-	q->fill.len = 0;
+	if (q->buf.len)
+		mf_drop_list(&q->buf, q->ring.next, q->ring.prev);
 	mf_pg_init(q);
-	mf_spares_reset(&q->spares);
+	mf_node_pool_reset(&q->pool);
 }
 
 #endif

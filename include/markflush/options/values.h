@@ -25,7 +25,7 @@ static const u8 mf_dscp_values[TC_MF_KEYS] = {
 static inline u32 mf_default_value(enum tc_mf_key source, u32 key)
 {
 	if (source == TC_MF_KEY_DSCP)
-		return mf_dscp_values[key] ?: MF_BEST_EFFORT_VALUE;
+		return mf_dscp_values[key % TC_MF_KEYS] ?: MF_BEST_EFFORT_VALUE;
 	/* A priority this large is a class id, and says nothing of worth. */
 	if (key > MF_MAX_VALUE)
 		return source == TC_MF_KEY_FWMARK ? MF_MAX_VALUE : 1;

@@ -6,7 +6,7 @@
  * expensive packet's tag is how many cheap ones arrived before it, which is
  * enough to merge the two lists.
  *
- * Arrival appends, pushing out the oldest cheap packet if there is no room.
+ * Arrival appends, pushing out the oldest cheap packet if the queue is full.
  * Departure sends the head, after a flush if the head is cheap and full.
  *
  *  (1) The head is full exactly when some prefix of the queue has
@@ -20,8 +20,7 @@
 #ifndef MARKFLUSH_MARKFLUSH_H
 #define MARKFLUSH_MARKFLUSH_H
 
-#include <markflush/fifo.h>
-#include <markflush/score.h>
+#include <markflush/policies/buffer.h>
 
 /* A cheap packet's tag: the marks that it lacks, and above them how far back
  * the next cheap packet that lacks any stands. Its prev link leads there.
@@ -38,8 +37,7 @@ struct mf_marks {
 };
 
 struct mf_mark {
-	struct mf_fill fill;
-	u32 calm_below;		/* with fewer expensive packets, nothing is flushed */
+	struct mf_buffer buf;
 	u32 cutoff;
 	struct mf_node cheap, expensive;
 	u64 cheap_in, cheap_out;
@@ -47,7 +45,6 @@ struct mf_mark {
 	u64 r;
 	u32 flush_from;		/* the fewest expensive packets that meet (2) */
 	bool eager;
-	struct mf_score score;
 	struct mf_marks marks;
 };
 
@@ -73,7 +70,6 @@ static inline void mf_mark_configure(struct mf_mark *q, u32 limit, u64 r, u32 cu
 	if (r != q->r)
 		mf_mark_forget_marks(q);
 	q->flush_from = div64_u64(limit * MF_ONE + MF_ONE + r - 1, MF_ONE + r);
-	q->calm_below = eager ? 1 : q->flush_from;
 	q->r = r;
 	q->cutoff = cutoff;
 	q->eager = eager;
@@ -81,7 +77,7 @@ static inline void mf_mark_configure(struct mf_mark *q, u32 limit, u64 r, u32 cu
 
 static inline void mf_marks_spend(struct mf_marks *m)
 {
-	u64 *tag = mf_host_tag(m->open);
+	u64 *tag = &mf_cb(m->open)->tag;
 	u64 given = min_t(u64, m->unspent, *tag & MF_LACK_MASK);
 
 	m->unspent -= given;
@@ -98,7 +94,7 @@ static inline void mf_marks_see_cheap(struct mf_marks *m, u64 cheap_out)
 	struct mf_node *node = m->cheap->next;
 
 	node->prev = m->open;
-	*mf_host_tag(node) = back << MF_LACK_BITS | MF_ONE;
+	mf_cb(node)->tag = back << MF_LACK_BITS | MF_ONE;
 	m->cheap = node;
 	m->cheap_at = at;
 	m->open = node;
@@ -132,7 +128,7 @@ static inline void mf_mark_catch_up(struct mf_mark *q)
 			continue;
 		}
 		m->unspent = 0;
-		if (next && *mf_host_tag(next) <= m->cheap_at) {
+		if (next && mf_cb(next)->tag <= m->cheap_at) {
 			m->expensive = next;
 			m->expensive_at++;
 			m->unspent = q->r;
@@ -146,21 +142,21 @@ static inline void mf_mark_catch_up(struct mf_mark *q)
 
 static __always_inline struct mf_node *mf_mark_pop_cheap(struct mf_mark *q)
 {
-	q->fill.len--;
+	q->buf.len--;
 	q->cheap_out++;
 	return mf_fifo_pop(&q->cheap);
 }
 
 static __always_inline struct mf_node *mf_mark_pop_expensive(struct mf_mark *q)
 {
-	q->fill.len--;
+	q->buf.len--;
 	q->expensive_out++;
 	return mf_fifo_pop(&q->expensive);
 }
 
 static __always_inline bool mf_mark_head_is_expensive(struct mf_mark *q)
 {
-	return q->expensive.next && *mf_host_tag(q->expensive.next) <= q->cheap_out;
+	return q->expensive.next && mf_cb(q->expensive.next)->tag <= q->cheap_out;
 }
 
 static __always_inline struct mf_node *mf_mark_head(struct mf_mark *q)
@@ -173,29 +169,6 @@ static __always_inline struct mf_node *mf_mark_take(struct mf_mark *q, bool expe
 	return expensive ? mf_mark_pop_expensive(q) : mf_mark_pop_cheap(q);
 }
 
-/* After anything that may have left the queue empty. */
-static __always_inline void mf_mark_note_empty(struct mf_mark *q)
-{
-	if (!q->fill.len)
-		mf_score_emptied(&q->score);
-}
-
-/* Take a packet that will not be sent. */
-static __always_inline struct mf_node *mf_mark_discard(struct mf_mark *q, bool expensive)
-{
-	struct mf_node *node = mf_mark_take(q, expensive);
-
-	mf_mark_note_empty(q);
-	return node;
-}
-
-/* The head stands in for the sizes of all that is queued. */
-static inline void mf_mark_restart_score(struct mf_mark *q, const struct mf_host *h)
-{
-	mf_score_restart(&q->score, &q->fill, mf_mark_expensive(q),
-			 q->fill.len ? mf_host_size(h, mf_mark_head(q)) : 1);
-}
-
 /* Take the packet that would be missed least: the oldest cheap one, else the
  * newest. The queue is not empty.
  */
@@ -204,12 +177,12 @@ static inline struct mf_node *mf_mark_evict(struct mf_mark *q)
 	struct mf_node *node = q->expensive.prev;
 
 	if (q->cheap.next || node == q->expensive.next)
-		return mf_mark_discard(q, !q->cheap.next);
+		return mf_mark_take(q, !q->cheap.next);
 
 	q->expensive.prev = node->prev;
 	node->prev->next = NULL;
 	q->expensive_in--;
-	q->fill.len--;
+	q->buf.len--;
 	mf_mark_forget_marks(q);
 	return node;
 }
@@ -222,7 +195,7 @@ static __always_inline bool mf_mark_is_expensive(const struct mf_mark *q, u32 va
 static __always_inline void mf_mark_append(struct mf_mark *q, struct mf_node *node, bool expensive)
 {
 	if (expensive) {
-		*mf_host_tag(node) = q->cheap_in;
+		mf_cb(node)->tag = q->cheap_in;
 		node->prev = q->expensive.prev;
 		q->expensive_in++;
 		mf_fifo_push(&q->expensive, node);
@@ -232,57 +205,39 @@ static __always_inline void mf_mark_append(struct mf_mark *q, struct mf_node *no
 	}
 }
 
-static __always_inline bool mf_mark_admit(struct mf_mark *q, struct mf_host *h,
-					  struct mf_node *node, bool expensive)
+static __always_inline bool mf_mark_enqueue(struct mf_mark *q, struct mf_node *node, u32 value)
 {
 	bool full;
 
-	mf_score_arrive(&q->score, &q->fill, expensive, mf_host_size(h, node));
-	while (mf_host_overdrawn(h) && q->cheap.next)
-		mf_host_drop(h, mf_mark_pop_cheap(q), MF_PUSHED_OUT);
-	full = mf_no_room(&q->fill, h);
+	while (mf_over_memlimit(&q->buf) && q->cheap.next)
+		mf_drop(&q->buf, mf_mark_pop_cheap(q), MF_PUSHED_OUT);
+	full = mf_is_full(&q->buf);
 	if (full && !q->cheap.next) {
-		mf_mark_note_empty(q);
-		mf_host_drop(h, node, MF_REJECTED);
+		mf_drop(&q->buf, node, MF_REJECTED);
 		return false;
 	}
 
-	mf_mark_append(q, node, expensive);
+	mf_mark_append(q, node, mf_mark_is_expensive(q, value));
 	if (full) {
 		q->cheap_out++;
-		mf_host_drop(h, mf_fifo_pop(&q->cheap), MF_PUSHED_OUT);
+		mf_drop(&q->buf, mf_fifo_pop(&q->cheap), MF_PUSHED_OUT);
 	} else {
-		q->fill.len++;
+		q->buf.len++;
 	}
 	return true;
-}
-
-/* Each class gets its own copy of the code, in which nothing asks again. */
-static __always_inline bool mf_mark_arrive(struct mf_mark *q, struct mf_host *h,
-					   struct mf_node *node, u32 value)
-{
-	if (mf_mark_is_expensive(q, value))
-		return mf_mark_admit(q, h, node, true);
-	return mf_mark_admit(q, h, node, false);
 }
 
 /* Whether to flush. The head is cheap, and an eager queue has seen it. */
 static __always_inline bool mf_mark_due(struct mf_mark *q)
 {
 	return mf_mark_expensive(q) >= q->flush_from ||
-	       (q->eager && !(*mf_host_tag(q->cheap.next) & MF_LACK_MASK));
-}
-
-/* Whether the next departure does nothing but take the head. */
-static __always_inline bool mf_mark_is_calm(struct mf_mark *q)
-{
-	return mf_mark_head_is_expensive(q) || mf_mark_expensive(q) < q->calm_below;
+	       (q->eager && !(mf_cb(q->cheap.next)->tag & MF_LACK_MASK));
 }
 
 /* Drop every cheap packet ahead of the head's marker, which (1) promises. The
  * expensive packets passed are then at the front, and no scan passes them again.
  */
-static __always_inline void mf_mark_flush(struct mf_mark *q, struct mf_host *h)
+static __always_inline void mf_mark_flush(struct mf_mark *q)
 {
 	struct mf_node *marker = &q->expensive;
 	u32 scan = MF_BUDGET;
@@ -290,10 +245,10 @@ static __always_inline void mf_mark_flush(struct mf_mark *q, struct mf_host *h)
 
 	do {
 		marker = marker->next;
-		while (q->cheap_out < *mf_host_tag(marker)) {
-			if (mf_host_dropped(h) >= MF_BUDGET)
+		while (q->cheap_out < mf_cb(marker)->tag) {
+			if (q->buf.dropped >= MF_BUDGET)
 				return;
-			mf_host_drop(h, mf_mark_pop_cheap(q), MF_FLUSHED);
+			mf_drop(&q->buf, mf_mark_pop_cheap(q), MF_FLUSHED);
 			lacking += (s64)MF_ONE;
 		}
 		lacking -= (s64)q->r;
@@ -301,7 +256,7 @@ static __always_inline void mf_mark_flush(struct mf_mark *q, struct mf_host *h)
 }
 
 /* Flush if that is due. The queue is not empty. Returns the class of its head. */
-static __always_inline bool mf_mark_prepare(struct mf_mark *q, struct mf_host *h)
+static __always_inline bool mf_mark_prepare(struct mf_mark *q)
 {
 	if (mf_mark_head_is_expensive(q))
 		return true;
@@ -309,27 +264,16 @@ static __always_inline bool mf_mark_prepare(struct mf_mark *q, struct mf_host *h
 		mf_mark_catch_up(q);
 	if (!mf_mark_due(q))
 		return false;
-	mf_mark_flush(q, h);
+	mf_mark_flush(q);
 	return mf_mark_head_is_expensive(q);
 }
 
-static inline void mf_mark_purge(struct mf_mark *q, struct mf_host *h)
+static inline void mf_mark_purge(struct mf_mark *q)
 {
-	mf_fifo_purge(&q->cheap, h);
-	mf_fifo_purge(&q->expensive, h);
+	mf_drop_fifo(&q->buf, &q->cheap);
+	mf_drop_fifo(&q->buf, &q->expensive);
 	q->cheap_out = q->cheap_in;
 	q->expensive_out = q->expensive_in;
-	q->fill.len = 0;
-	mf_mark_restart_score(q, h);
-}
-
-/* Fills in all but alpha, of which the policy knows nothing. */
-static inline void mf_mark_read_score(const struct mf_mark *q, struct tc_mf_score_stats *out)
-{
-	out->r = q->r;
-	out->queued.expensive = mf_mark_expensive(q);
-	out->queued.cheap = q->fill.len - out->queued.expensive;
-	mf_score_read(&q->score, out);
 }
 
 #endif

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Living under other qdiscs. */
-#ifndef MF_TREE_H
-#define MF_TREE_H
+#ifndef MF_PARENTS_H
+#define MF_PARENTS_H
 
 #include <net/pkt_sched.h>
 
@@ -27,25 +27,24 @@ static inline const struct Qdisc *mf_root(const struct Qdisc *sch)
 	return mf_tree_dereference(sch->dev_queue->qdisc_sleeping);
 }
 
-/* Whether our count, and those of our ancestors, still include a dropped packet. */
-enum mf_debt {
-	MF_DEBT_NEVER,
-	MF_DEBT_CLEAR,
-	MF_DEBT_OWED,
+/* Under some parents, one dropped packet stays in the counts until the next dequeue. */
+enum mf_deferral {
+	MF_NEVER_DEFERS,
+	MF_DEFERS,
+	MF_DEFERRED,
 };
 
-enum mf_debt mf_debt_at_start(const struct Qdisc *sch);
-void mf_debt_take(struct Qdisc *sch, u8 *debt);
-void __mf_debt_pay(struct Qdisc *sch, u8 *debt);
+enum mf_deferral mf_deferral_at_start(const struct Qdisc *sch);
+void __mf_report_deferred(struct Qdisc *sch, u8 *deferral);
+void mf_report_enqueue(struct Qdisc *sch, int packets, int bytes, int drops, u8 *deferral);
 
-static __always_inline void mf_debt_pay(struct Qdisc *sch, u8 *debt)
+static __always_inline void mf_report_deferred(struct Qdisc *sch, u8 *deferral)
 {
-	if (unlikely(*debt == MF_DEBT_OWED))
-		__mf_debt_pay(sch, debt);
+	if (unlikely(*deferral == MF_DEFERRED))
+		__mf_report_deferred(sch, deferral);
 }
 
 void mf_tell_parents(struct Qdisc *sch, int packets, int bytes, int drops);
-int mf_settle_swap(int packets, struct Qdisc *sch, int bytes);
 bool mf_link_is_ready(const struct Qdisc *sch, const struct sk_buff *skb);
 bool mf_is_under(const struct Qdisc *sch, const char *kind);
 bool mf_is_replaced_by(const struct Qdisc *sch, const struct Qdisc *new);

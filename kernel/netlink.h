@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Options to and from netlink, for every kind. */
-#ifndef MF_OPTIONS_H
-#define MF_OPTIONS_H
+#ifndef MF_NETLINK_H
+#define MF_NETLINK_H
 
-#include <markflush/config.h>
+#include <markflush/options/config.h>
 #include <net/netlink.h>
 
 /* For memory whose size the user picks: running out is an error for that user,
@@ -13,6 +13,7 @@
 
 /* One init or change: what was asked, and the settings that would result. */
 struct mf_proposal {
+	struct nla_policy policy[TCA_MF_MAX + 1];	/* from the option table */
 	struct mf_request req;
 	struct mf_config cfg;
 };

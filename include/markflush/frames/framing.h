@@ -9,6 +9,9 @@
 #define MF_ATM_PAYLOAD	48
 #define MF_PTM_BLOCK	64	/* bytes for each one that PTM adds */
 
+#define MF_FRAMING_OPTIONS \
+	(BIT_ULL(TCA_MF_OVERHEAD) | BIT_ULL(TCA_MF_MPU) | BIT_ULL(TCA_MF_FRAMING))
+
 struct mf_framing {
 	s32 overhead;
 	u16 mpu;

@@ -14,7 +14,7 @@
 #ifndef MARKFLUSH_HARMONIC_H
 #define MARKFLUSH_HARMONIC_H
 
-#include <markflush/config.h>
+#include <markflush/options/config.h>
 
 #define MF_LN_BITS	42
 #define MF_LN2		0xb17217f7d1cf79abULL	/* x 2^-64 */

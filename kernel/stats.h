@@ -1,0 +1,64 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Where packets went, with a row of counters for each value. Values take rows as
+ * they first appear. Once the rows are gone, the other values share one.
+ */
+#ifndef MF_STATS_H
+#define MF_STATS_H
+
+#include <linux/hash.h>
+#include <markflush/stats/delays.h>
+#include <net/sch_generic.h>
+
+enum {
+	MF_ROW_CONTROL,
+	MF_ROW_OTHER,
+	MF_ROW_FIRST,
+};
+
+#define MF_ROW_BITS	6
+#define MF_ROWS		(MF_ROW_FIRST + (1 << MF_ROW_BITS))
+#define MF_ROW_CAUSES	(MF_EXPIRED + 1)
+
+struct mf_row {
+	u32 offered;		/* wraps; less the other counters, it is the backlog */
+	u16 value;
+	u8 next;		/* in the same hash bucket; 0: none */
+	u64 sent, bytes;
+	u64 dropped[MF_ROW_CAUSES];
+};
+
+/* What a row gains with a target. */
+struct mf_signals {
+	u64 signalled, refused, marked;
+};
+
+struct mf_stats {
+	struct mf_row rows[MF_ROWS];
+	u8 buckets[1 << MF_ROW_BITS];	/* the first row of each */
+	u8 values;			/* that have rows */
+	u64 filtered, late;
+	struct mf_delays delays;
+};
+
+static_assert(sizeof(struct mf_stats) <= SZ_4K);
+
+u32 mf_row_add(struct mf_stats *stats, u32 value);
+
+static __always_inline u32 mf_row_find(struct mf_stats *stats, u32 value)
+{
+	u32 row = stats->buckets[hash_32(value, MF_ROW_BITS)];
+
+	while (unlikely(stats->rows[row].value != value)) {
+		if (!row)
+			return mf_row_add(stats, value);
+		row = stats->rows[row].next;
+	}
+	return row;
+}
+
+void mf_count_purge(struct Qdisc *sch);
+int mf_dump_stats(struct Qdisc *sch, struct gnet_dump *d);
+
+extern const struct Qdisc_class_ops mf_class_ops;
+
+#endif

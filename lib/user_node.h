@@ -1,0 +1,50 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* User space's side of <markflush/node.h>. */
+#ifndef MF_USER_NODE_H
+#define MF_USER_NODE_H
+
+/* Embed it, and fill in the fields from @len on before each enqueue. */
+struct mf_packet {
+	struct mf_node node;
+	struct mf_cb cb;
+	s64 arrival;
+	bool marked;	/* with ECN, when it leaves */
+	u32 len;	/* bytes; it counts against memlimit too */
+	u32 value;
+	u32 port;	/* harmonic only */
+	u32 flow;	/* a hash; only a target reads it */
+	bool ect;	/* it can take an ECN mark */
+	s64 deadline;	/* grq only; on the caller's clock */
+};
+
+static inline struct mf_packet *mf_packet_of(struct mf_node *node)
+{
+	return container_of(node, struct mf_packet, node);
+}
+
+static inline struct mf_cb *mf_cb(struct mf_node *node)
+{
+	return &mf_packet_of(node)->cb;
+}
+
+static inline u32 mf_node_len(struct mf_node *node)
+{
+	return mf_packet_of(node)->len;
+}
+
+static inline u32 mf_node_memory(struct mf_node *node)
+{
+	return mf_packet_of(node)->len;
+}
+
+static inline u32 mf_node_flow(struct mf_node *node)
+{
+	return mf_packet_of(node)->flow;
+}
+
+static inline bool mf_node_set_ce(struct mf_node *node)
+{
+	return mf_packet_of(node)->ect;
+}
+
+#endif
