@@ -2,11 +2,13 @@
 """What each qdisc delivers, beside the optimum: benefit.py FOLDER.
 
 This runs on the host. It makes the traces, has a guest play them slot by slot
-through the loaded qdiscs, and leaves two plots in the folder.
+through the loaded qdiscs, and leaves two plots in the folder. Every figure is
+the mean over the seeds, and comes with that of the worst seed.
 """
 import json
 import pathlib
 import random
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -18,6 +20,7 @@ import steps
 from arrivals import CHEAP, EXPENSIVE, LIMIT, Trace
 
 SIZE = 1000
+SEEDS = range(1, 21)
 LOADS = (0.5, 0.75, 0.95, 1.1, 1.25, 1.5, 2.0)
 TRAFFIC = {"Poisson": arrivals.poisson, "bursty": arrivals.bursty,
            "heavy-tailed": arrivals.heavy_tailed,
@@ -53,7 +56,14 @@ class Result(NamedTuple):
     delay: float  # the mean, in slots
 
 
-Results = dict[tuple[str, float], dict[str, Result]]
+# By traffic and load, then by qdisc, a result for each seed.
+Results = dict[tuple[str, float], dict[str, list[Result]]]
+
+
+def mean_and_worst(runs: list[Result], field: str) -> tuple[float, float]:
+    figures = [getattr(run, field) for run in runs]
+    return (statistics.fmean(figures),
+            min(figures) if field == "share" else max(figures))
 
 
 class Stream:
@@ -98,11 +108,14 @@ class Stream:
                       waited / count)
 
 
-def measure(work: pathlib.Path) -> Results:
+def measure(work: pathlib.Path, seed: int, results: Results) -> None:
     streams = {}
     for name, make in TRAFFIC.items():
+        # Nothing in this traffic is random, so one seed tells all.
+        if make is arrivals.worst_case and seed != SEEDS[0]:
+            continue
         for load in LOADS:
-            random.seed(1)
+            random.seed(seed)
             streams[name, load] = Stream(make(load))
     paths = [work / f"stream{s}" for s in range(len(streams))]
     for path, stream in zip(paths, streams.values()):
@@ -114,59 +127,80 @@ def measure(work: pathlib.Path) -> Results:
                     "selftests/lib/launch.py", "selftests/bench/play.py",
                     work / "plan"], check=True)
 
-    results: Results = {}
     for s, (case, stream) in enumerate(streams.items()):
         optimum = stream.optimum(work / "trace.csv")
-        best = results[case] = {}
+        best: dict[str, Result] = {}
         for q, (name, _) in enumerate(QDISCS):
             found = stream.judge((work / f"{q}.{s}").read_bytes(), optimum)
             best[name] = max(found, best.get(name, found))
-    return results
+        for name, found in best.items():
+            results.setdefault(case, {}).setdefault(name, []).append(found)
 
 
 def plot(results: Results, path: pathlib.Path, title: str, field: str,
          scale: float) -> None:
+    """A line joins the means, and a bar runs from each to the worst seed."""
     script = ["""set terminal svg size 920,760 background 'white' noenhanced
         set multiplot layout 2,2 margins 0.08,0.98,0.17,0.94 spacing 0.07,0.15
-        set grid; set xrange [0.5:2]; set xlabel 'offered load / link rate'
+        set grid; set xrange [0.45:2.05]
+        set xlabel 'offered load / link rate'
         set key at screen 0.5,0.054 center horizontal maxrows 2"""]
     for traffic in TRAFFIC:
         names = list(results[traffic, LOADS[0]])
         script += [f"set title '{traffic}: {title}'",
                    "plot " + ", ".join(
-                       f"'-' with linespoints lw {3 if i == 0 else 1.3}"
+                       f"'-' with yerrorlines lw {3 if i == 0 else 1.3}"
                        f" lt {i + 1 + (i > 3)} ps 0.7 title '{name}'"
                        for i, name in enumerate(names))]
         for name in names:
             for load in LOADS:
-                found = getattr(results[traffic, load][name], field)
-                script.append(f"{load} {scale * found}")
+                mean, worst = (scale * figure for figure in mean_and_worst(
+                    results[traffic, load][name], field))
+                script.append(f"{load} {mean} {mean} {worst}")
             script.append("e")
         script.append("unset key")
     path.write_bytes(subprocess.check_output(
         "gnuplot", input="\n".join(script).encode()))
 
 
-def main() -> int:
-    folder = pathlib.Path(sys.argv[1]).resolve()
-    with tempfile.TemporaryDirectory(dir=folder) as work:
-        results = measure(pathlib.Path(work))
+def cell(runs: list[Result], field: str) -> str:
+    form = ".0f" if field == "delay" else ".1%"
+    mean, worst = mean_and_worst(runs, field)
+    return f"{mean:{form}} ({worst:{form}})"
+
+
+def present(results: Results, folder: pathlib.Path) -> None:
     plot(results, folder / "value.svg", "value, % of optimum", "share", 100)
     plot(results, folder / "delay.svg", "mean delay in slots", "delay", 1)
 
+    print(f"Means over {len(SEEDS)} seeds, with the worst seed in brackets.")
     for (traffic, load), found in results.items():
         report.table(
             f"{traffic} traffic at load {load}:",
             ["qdisc", "of the optimum", "cheap lost", "expensive lost",
              "out of order", "mean delay, slots"],
-            ([name, *(f"{share:.1%}" for share in result[:-1]),
-              f"{result.delay:.0f}"] for name, result in found.items()))
-    report.target("markflush's shortfall on heavy-tailed traffic, in percent",
-                  max(100 - 100 * results["heavy-tailed", load]["markflush"]
-                      .share for load in LOADS), 1)
-    calm = results["Poisson", 0.95]["markflush"]
-    report.target("markflush's loss on Poisson traffic at 95% load",
-                  calm.cheap_lost + calm.expensive_lost, 0)
+            ([name, *(cell(runs, field) for field in Result._fields)]
+             for name, runs in found.items()))
+    means, worsts = zip(*(
+        mean_and_worst(results["heavy-tailed", load]["markflush"], "share")
+        for load in LOADS))
+    report.target("markflush's mean shortfall on heavy-tailed traffic, in"
+                  f" percent (worst seed {100 * (1 - min(worsts)):.2f})",
+                  100 * (1 - min(means)), 1)
+    report.target("markflush's loss on Poisson traffic at 95% load, with the"
+                  " worst seed",
+                  max(run.cheap_lost + run.expensive_lost
+                      for run in results["Poisson", 0.95]["markflush"]), 0)
+
+
+def main() -> int:
+    folder = pathlib.Path(sys.argv[1]).resolve()
+    results: Results = {}
+    for seed in SEEDS:
+        print(f"== seed {seed} of {len(SEEDS)}", file=sys.stderr)
+        with tempfile.TemporaryDirectory(dir=folder) as work:
+            measure(pathlib.Path(work), seed, results)
+    present(results, folder)
     return report.status()
 
 
