@@ -1,42 +1,35 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <errno.h>
 #include <stdarg.h>
-#include <stdlib.h>
+#include <sys/resource.h>
 
 #include "fatal.h"
+#include "print/escape.h"
 
-static __printf(1, 0) void complain(const char *fmt, va_list args)
+/* A message may quote the user's words, a file's name or its contents. */
+void complain(const char *fmt, ...)
 {
+	static char message[8192];
+	va_list args;
+
+	va_start(args, fmt);
+	vsnprintf(message, sizeof(message), fmt, args);
+	va_end(args);
 	fputs("markflush: ", stderr);
-	vfprintf(stderr, fmt, args);
+	escape_terminal(stderr, message);
 	fputc('\n', stderr);
 }
 
-void die(const char *fmt, ...)
+void *granted(void *memory)
 {
-	va_list args;
+	struct rlimit limit;
 
-	va_start(args, fmt);
-	complain(fmt, args);
-	va_end(args);
-	exit(EXIT_FAILURE);
-}
-
-void die_usage(const char *fmt, ...)
-{
-	va_list args;
-
-	va_start(args, fmt);
-	complain(fmt, args);
-	va_end(args);
-	exit(EXIT_USAGE);
-}
-
-static void *granted(void *memory)
-{
-	if (!memory)
-		die("out of memory");
-	return memory;
+	if (memory)
+		return memory;
+	if (!getrlimit(RLIMIT_AS, &limit) && limit.rlim_cur != RLIM_INFINITY)
+		die("out of memory: this needs more than the %llu KiB that ulimit -v allows",
+		    (u64)limit.rlim_cur / 1024);
+	die("out of memory: this needs more than the system will give");
 }
 
 void *zalloc(size_t count, size_t size)

@@ -5,14 +5,17 @@
 
 #include <markflush/types.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 #define EXIT_USAGE	2
 
-/* Both print one line and exit: for a job that failed, and for a wrong command. */
-__noreturn __printf(1, 2) void die(const char *fmt, ...);
-__noreturn __printf(1, 2) void die_usage(const char *fmt, ...);
+/* Each prints one line. The last two exit: for a job that failed, and for a wrong command. */
+__printf(1, 2) void complain(const char *fmt, ...);
+#define die(...)	(complain(__VA_ARGS__), exit(EXIT_FAILURE))
+#define die_usage(...)	(complain(__VA_ARGS__), exit(EXIT_USAGE))
 
 /* These do not return if memory is short. New memory from zalloc() is zeroed. */
+void *granted(void *memory);
 void *zalloc(size_t count, size_t size);
 void *resize(void *old, size_t count, size_t size);
 __printf(1, 2) char *format(const char *fmt, ...);

@@ -4,10 +4,16 @@
 
 #include "flags.h"
 
+/* The Makefile takes it from dkms.conf. */
+#ifndef MF_VERSION
+#define MF_VERSION	"unknown"
+#endif
+
 static const char help[] =
 "Usage: markflush replay FILE --rate RATE [OPTION]...\n"
 "       markflush worst [OPTION]... KIND [WORD]...\n"
 "       markflush watch [OPTION]... [DEV]\n"
+"       markflush --version\n"
 "\n"
 "  replay  what each qdisc would do to the traffic in a capture or a CSV trace\n"
 "  worst   a qdisc's exact worst case, and the arrivals that bring it about\n"
@@ -15,22 +21,18 @@ static const char help[] =
 "\n"
 "None needs root. See markflush COMMAND --help, and markflush(1).\n";
 
-static const struct command {
-	const char *name;
-	int (*run)(int argc, char **argv);
-} commands[] = {
-	{ "replay", replay_main },
-	{ "worst", worst_main },
-	{ "watch", watch_main },
-};
-
 static int dispatch(int argc, char **argv)
 {
-	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
-		if (!strcmp(argv[0], commands[i].name))
-			return commands[i].run(argc, argv);
+	if (!strcmp(argv[0], "replay"))
+		return replay_main(argc, argv);
+	if (!strcmp(argv[0], "worst"))
+		return worst_main(argc, argv);
+	if (!strcmp(argv[0], "watch"))
+		return watch_main(argc, argv);
 	if (!strcmp(argv[0], "--help") || !strcmp(argv[0], "-h") || !strcmp(argv[0], "help"))
 		return fputs(help, stdout) < 0;
+	if (!strcmp(argv[0], "--version"))
+		return puts("markflush " MF_VERSION) < 0;
 	die_usage("unknown command \"%s\"; there are replay, worst and watch", argv[0]);
 }
 

@@ -10,9 +10,13 @@ _markflush_files() {
 	compopt -o default 2>/dev/null
 }
 
+_markflush_kinds() {
+	_markflush_offer markflush pgreedy grq harmonic pfifo head-drop priority skbprio lqd
+}
+
 _markflush_replay() {
 	case $2:$1 in
-	--qdisc:*) _markflush_offer markflush pgreedy grq harmonic pfifo head-drop priority ;;
+	--qdisc:*) _markflush_kinds ;;
 	--rate:* | --limit:* | --filter:* | --value:* | --overhead:*) ;;
 	--copies:*) _markflush_offer first in out all ;;
 	--sweep:* | --slot:* | --ports:* | --mpu:*) ;;
@@ -20,7 +24,7 @@ _markflush_replay() {
 	*:-*)
 		_markflush_offer --rate --limit --qdisc --no-baselines --filter --value \
 			--overhead --mpu --atm --ptm --sweep --slot --ports --json --svg --sends \
-			--copies --interface --frame-lengths --columns --packet-size --help
+			--copies --interface --frame-lengths --columns --packet-size --drops --help
 		;;
 	*) _markflush_files ;;
 	esac
@@ -29,16 +33,17 @@ _markflush_replay() {
 _markflush_worst() {
 	case $2:$1 in
 	--trace:*) _markflush_files && return ;;
-	--values:* | limit:* | alpha:* | r:* | beta:* | ports:* | maxlen:*) return ;;
+	--values:* | --deadline:* | limit:* | alpha:* | r:* | beta:* | ports:* | maxlen:*) return ;;
 	policy:*) _markflush_offer harmonic dt smxq && return ;;
-	*:-*) _markflush_offer --values --trace --json --help && return ;;
+	*:-*) _markflush_offer --values --deadline --trace --json --help && return ;;
 	esac
 	case " ${COMP_WORDS[*]:2:COMP_CWORD-2} " in
 	*' markflush '*) _markflush_offer limit alpha r lazy eager ;;
 	*' pgreedy '*) _markflush_offer limit beta lazy eager ;;
 	*' harmonic '*) _markflush_offer limit ports policy alpha maxlen ;;
-	*' pfifo '* | *' head-drop '* | *' priority '*) _markflush_offer limit ;;
-	*) _markflush_offer markflush pgreedy harmonic pfifo head-drop priority ;;
+	*' lqd '*) _markflush_offer limit ports ;;
+	*' grq '* | *' pfifo '* | *' head-drop '* | *prio*) _markflush_offer limit ;;
+	*) _markflush_kinds ;;
 	esac
 }
 
@@ -63,7 +68,7 @@ _markflush_watch() {
 _markflush() {
 	COMPREPLY=()
 	if [ "$COMP_CWORD" = 1 ]; then
-		_markflush_offer replay worst watch --help
+		_markflush_offer replay worst watch --help --version
 	elif [[ ${COMP_WORDS[1]} == @(replay|worst|watch) ]]; then
 		"_markflush_${COMP_WORDS[1]}" "${COMP_WORDS[COMP_CWORD]}" "${COMP_WORDS[COMP_CWORD - 1]}"
 	fi

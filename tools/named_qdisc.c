@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <stdlib.h>
+#include <linux/if_ether.h>
 
 #include "fatal.h"
 #include "named_qdisc.h"
@@ -14,6 +14,7 @@ static const struct qdisc baselines[BASELINES] = {
 	{ .kind_name = "pfifo", .kind = MF_MARKFLUSH, .blind_value = MF_CUTOFF },
 	{ .kind_name = "head-drop", .kind = MF_MARKFLUSH, .blind_value = 1 },
 	{ .kind_name = "priority", .kind = MF_GRQ },
+	{ .kind_name = "lqd", .kind = MF_HARMONIC },
 };
 
 const char *baseline_name(u32 index)
@@ -29,6 +30,8 @@ static void find_kind(struct qdisc *qdisc, const char *name)
 		*qdisc = (struct qdisc){ .kind_name = mf_kind_name(kind), .kind = kind };
 		return;
 	}
+	if (!strcmp(name, "skbprio"))
+		name = "priority";
 	for (u32 i = 0; i < BASELINES; i++) {
 		if (!strcmp(name, baseline_name(i))) {
 			*qdisc = baselines[i];
@@ -36,8 +39,8 @@ static void find_kind(struct qdisc *qdisc, const char *name)
 			return;
 		}
 	}
-	die_usage("unknown qdisc \"%s\"; there are %s",
-		  name, "markflush, pgreedy, grq, harmonic, pfifo, head-drop and priority");
+	die_usage("unknown qdisc \"%s\"; there are markflush, pgreedy, grq, harmonic, %s",
+		  name, "pfifo, head-drop, priority (or skbprio) and lqd");
 }
 
 void qdisc_parse(struct qdisc *qdisc, const char *line)
@@ -45,6 +48,7 @@ void qdisc_parse(struct qdisc *qdisc, const char *line)
 	const char *start = line + strspn(line, BLANKS);
 	int len = (int)strcspn(start, BLANKS);
 	const struct mf_request *req = &qdisc->req;
+	u64 allowed = BIT_ULL(TCA_MF_LIMIT);
 	struct mf_error err;
 	char name[32];
 
@@ -55,21 +59,22 @@ void qdisc_parse(struct qdisc *qdisc, const char *line)
 		die_usage("%s: %s", name, err.s);
 	if (!qdisc->baseline)
 		return;
-	if ((req->given | req->automatic) & ~BIT_ULL(TCA_MF_LIMIT) || req->values.keys ||
-	    req->deadlines.keys)
-		die_usage("%s takes only a limit", name);
+	if (qdisc_is_lqd(qdisc))
+		allowed |= BIT_ULL(TCA_MF_PORTS);
+	if ((req->given | req->automatic) & ~allowed || req->values.keys || req->deadlines.keys)
+		die_usage("%s takes only a limit%s", name, qdisc_is_lqd(qdisc) ? " and ports" : "");
 	qdisc_set(qdisc, TCA_MF_MEMLIMIT, mf_options[TCA_MF_MEMLIMIT].max);
 }
 
-struct mf_sim *qdisc_start(const struct qdisc *qdisc, u32 ports, mf_drop_fn *drop, void *user)
+struct mf_config qdisc_config(const struct qdisc *qdisc)
 {
-	struct mf_sim *sim = mf_sim_new(qdisc->kind, ports, drop, user);
+	static const struct mf_link ethernet = { .mtu = ETH_FRAME_LEN };
+	struct mf_config config;
 	const char *refusal;
 
-	if (!sim)
-		die("out of memory");
-	refusal = mf_sim_change(sim, &qdisc->req);
+	mf_config_init(&config, qdisc->kind);
+	refusal = mf_config_apply(&config, qdisc->kind, &qdisc->req, &ethernet);
 	if (refusal)
 		die_usage("%s: %s", qdisc->kind_name, refusal);
-	return sim;
+	return config;
 }

@@ -5,9 +5,9 @@
 
 #include "sim.h"
 
-#define BASELINES	3
+#define BASELINES	4
 
-/* Each baseline is a special case of one of our policies. */
+/* Each baseline but lqd is a special case of one of our policies. */
 struct qdisc {
 	const char *name;	/* the kind and its words */
 	const char *kind_name;
@@ -21,7 +21,12 @@ const char *baseline_name(u32 index);
 
 /* @line must outlast @qdisc. These two exit on what the kernel would refuse. */
 void qdisc_parse(struct qdisc *qdisc, const char *line);
-struct mf_sim *qdisc_start(const struct qdisc *qdisc, u32 ports, mf_drop_fn *drop, void *user);
+struct mf_config qdisc_config(const struct qdisc *qdisc);
+
+static inline bool qdisc_is_lqd(const struct qdisc *qdisc)
+{
+	return qdisc->baseline && qdisc->kind == MF_HARMONIC;
+}
 
 static inline bool qdisc_has(const struct qdisc *qdisc, u32 attr)
 {

@@ -37,6 +37,14 @@ def attempt(arguments: str,
     return done.returncode, done.stdout.decode(), errors
 
 
+def shell(line: str, program: str = PROGRAM) -> tuple[int, str, str]:
+    """Run a line of sh in the tests' folder, with `markflush` defined."""
+    define = f'markflush() {{ {shlex.quote(os.path.abspath(program))} "$@"; }}'
+    done = subprocess.run(["sh", "-c", f"{define}; {line}"], cwd=_folder.name,
+                          capture_output=True, text=True, timeout=300)
+    return done.returncode, done.stdout, done.stderr
+
+
 def run(arguments: str, stdin: bytes = b"") -> str:
     status, output, errors = attempt(arguments, stdin)
     assert not status, f"{arguments}: {errors}"

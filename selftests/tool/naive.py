@@ -1,9 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0
 """Slow and obvious versions of what the command works out."""
+import itertools
 import random
 from typing import NamedTuple, Sequence
 
 Slots = Sequence[Sequence[int]]
+# Each arrival is a value, and the slots within which it must leave.
+Timed = Sequence[Sequence[tuple[int, int]]]
 
 
 def bursts(seed: int, slots: int, values: Sequence[int],
@@ -29,6 +32,47 @@ def optimum(slots: Slots, limit: int, ports: int = 0) -> int:
         schedules = list({(tuple(max(n - 1, 0) for n in held), value)
                           for held, value in schedules})
     return max(value for _, value in schedules)
+
+
+def optimum_due(slots: Timed, limit: int) -> int:
+    """Try every subset, and every order of sending it."""
+    schedules: set[tuple[tuple[int, ...], int]] = {((), 0)}
+    longest = max([0] + [due for arrivals in slots for _, due in arrivals])
+    for now, arrivals in enumerate([*slots, *[[]] * longest]):
+        for value, due in arrivals:
+            schedules |= {(tuple(sorted(held + (now + due,))), total + value)
+                          for held, total in schedules if len(held) < limit}
+        schedules = {(held[:i] + held[i + 1:], total)
+                     for held, total in schedules for i in range(len(held) + 1)
+                     if all(end > now + 1 for end in held[:i] + held[i + 1:])}
+    return max(total for _, total in schedules)
+
+
+def grq(slots: Timed, limit: int) -> int:
+    """The value that the paper's rule delivers, planning anew in each slot."""
+    held: list[tuple[int, int]] = []
+    total = 0
+    for now, arrivals in enumerate([*slots, *[[]] * limit]):
+        waiting = held + [(value, now + due) for value, due in arrivals]
+        held = []
+        for value, end in sorted(waiting, key=lambda packet: -packet[0]):
+            if len(held) < limit and now + len(held) < end:
+                held.append((value, end))
+        total += held.pop(0)[0] if held else 0
+    return total
+
+
+def lqd(slots: Slots, limit: int, ports: int) -> list[tuple[int, int]]:
+    """The number of each packet sent, from 1, and its slot."""
+    queues: list[list[int]] = [[] for _ in range(ports)]
+    numbers, sent = itertools.count(1), []
+    for now, arrivals in enumerate([*slots, *[[]] * limit]):
+        for port in arrivals:
+            queues[port].append(next(numbers))
+            if sum(map(len, queues)) > limit:
+                max([queues[port]] + queues, key=len).pop()
+        sent += [(queue.pop(0), now) for queue in queues if queue]
+    return sent
 
 
 class Packet(NamedTuple):

@@ -5,7 +5,8 @@ import functools
 import gzip
 import subprocess
 
-from captures import LINKS, Link, Packet, block, pcap, pcapng, traffic
+from captures import (LINKS, Link, Packet, block, pcap, pcapng, records,
+                      traffic)
 from command import attempt, csv, refused, replay, result, save
 from tap import cases, equal
 
@@ -93,12 +94,67 @@ def test_all_that_is_odd_makes_one_warning():
     equal(replay(file)["trace"]["bytes"], sum(p.length for p in packets[:-1]))
 
 
-@cases([("forward", 5 * YEAR), ("back", -5 * YEAR), ("back", -2 * 10**9)])
+@cases([("forward", 5 * YEAR), ("back", -5 * YEAR)])
 def test_a_leap_of_the_clock_is_in_no_average(_, ns):
     trace = replay(pcap(PACKETS[:100] + moved(PACKETS[100:], ns)))["trace"]
     lost = (PACKETS[100].ns - PACKETS[99].ns) / 1000
     equal(trace["duration"], plain()["trace"]["duration"] - lost)
     assert abs(trace["rate"] / plain()["trace"]["rate"] - 1) < 0.02
+
+
+@cases([("20 ms", 20 * 10**6), ("2 s", 2 * 10**9)])
+def test_captures_joined_end_to_end_are_sorted_when_they_overlap_by(_, ns):
+    second = moved(PACKETS[:200], PACKETS[-1].ns - PACKETS[0].ns - ns)
+    found = replay(pcap(PACKETS + second), OPTIONS)
+    equal(found.pop("warning"), "times that step back, put in order: 1")
+    equal(found, replay(pcap(sorted(PACKETS + second, key=lambda p: p.ns)),
+                        OPTIONS))
+    refused(f"replay - {OPTIONS}", "steps back by", pcap(PACKETS + second))
+
+
+def test_jitter_is_borne_in_a_pipe_too():
+    packets = PACKETS[:50] + moved(PACKETS[50:55], -3 * 10**6) + PACKETS[55:]
+    assert "no time passing" in result(f"replay - {OPTIONS}",
+                                       pcap(packets))["warning"]
+
+
+def test_merged_packets_get_a_warning_in_a_capture_and_its_export():
+    packets = [Packet(i, size, 0) for i, size in enumerate((1500, 2948, 9000))]
+    rows = [(p.ns, p.length, 0) for p in packets]
+    for file in pcap(packets), csv(rows, "frame.time_epoch,ip.len,ip.dsfield"):
+        warning = replay(file)["warning"]
+        assert "GSO or GRO" in warning and warning.endswith(": 2"), warning
+    assert "warning" not in replay(csv(rows, "time,bytes,dscp"))
+
+
+@cases(["outbound", "not outbound", "udp and inbound", "ifindex 2"])
+def test_a_filter_on_what_ethernet_does_not_record_is_refused(expression):
+    refused(f"replay {save(pcap(PACKETS))} {OPTIONS} --filter '{expression}'",
+            "record no direction")
+
+
+@cases([(link, expression) for link in ("ethernet", "vlan", "pppoe")
+        for expression in ("ip multicast",
+                           "ip multicast and not ether broadcast")])
+def test_a_filter_finds_multicast_behind(link, expression):
+    def frame(p):
+        ip = bytearray(p.datagram())
+        ip[16] = 224 if p.host == 2 else 198
+        return p.ns, LINKS[link].header(p) + ip
+
+    packets = [p._replace(ipv6=False) for p in PACKETS]
+    equal(replay(records(1, map(frame, packets)),
+                 f"{OPTIONS} --filter '{expression}'"),
+          replay(pcap([p for p in packets if p.host == 2]), OPTIONS))
+
+
+@cases([("alone", b""), ("behind a tag", b"\x81\0\0\7")])
+def test_an_unknown_ethertype_is_named(_, tag):
+    link = Link(1, lambda p: bytes(12) + tag + b"\x88\xb5")
+    refused(f"replay {save(pcap(PACKETS, link))} {OPTIONS}",
+            "EtherType 0x88b5")
+    assert "EtherType 0x88b5" in replay(
+        pcapng(PACKETS, [link, LINKS["raw"]]))["warning"]
 
 
 def test_a_packet_out_of_order_does_not_stretch_the_trace():

@@ -5,7 +5,7 @@ import gzip
 import random
 import re
 
-from command import csv, refused, replay, save
+from command import SLOTTED, csv, refused, replay, save, sends, shell
 from tap import cases, equal
 
 OPTIONS = "--rate 10mbit --limit 8"
@@ -50,6 +50,18 @@ FORMS = {
                           for t, b, v in ROWS),
     "a Unix clock": csv((f"170000000{t}00000", b, v) for t, b, v in ROWS),
     "negative times": csv((f"{float(t) - 1:.4f}", b, v) for t, b, v in ROWS),
+    **{f"dates such as {date}": csv((f"{date} 10:15:0{t}", b, v)
+                                    for t, b, v in ROWS)
+       for date in ("2026/03/04", "24.03.2026", "24.03.26", "3/24/2026",
+                    "24/03/2026", "04-Mar-2026")},
+    **{f"midnight after {old}": csv(
+        (f"{old} 23:59:59{t[1:]}" if t < "1" else
+         f"{new} 00:00:{float(t) - 1:07.4f}", b, v) for t, b, v in ROWS)
+       for old, new in (("31.03.2026", "01.04.2026"),
+                        ("03/04/2026", "03/05/2026"))},
+    "a line break in a heading": csv(ROWS, '"Time\r\n(s)",bytes,value'),
+    "a line break in a title": '"Trace\nof 3 May",,\n' + CLEAN,
+    "a stray quote in a title": '"Trace\n' + CLEAN.replace(",4", ',"4"'),
     "empty deadlines": csv(ROWS, "time,bytes,value,deadline"),
 }
 HEAD = "time,bytes,value\n"
@@ -74,6 +86,15 @@ FAULTS = {
     'line 2: bytes "0" is not a whole number from 1': HEAD + "0,0,1\n",
     'line 2: bytes "-5" is not a whole number': HEAD + "0,-5,1\n",
     'line 2: value "2.5" is not a whole number': HEAD + "0,1,2.5\n",
+    'line 2: value "3.751" is not a whole number; values are whole':
+        HEAD + "0,1,3.751\n",
+    'line 2: value "3.000" may have a thousands': HEAD + "0,1,3.000\n",
+    'line 3: time "04/04/2026 00:00:00.5" may have its day or its month':
+        HEAD + "03/04/2026 23:59:59.5,1,1\n04/04/2026 00:00:00.5,1,1\n",
+    'line 5: bytes "x"':
+        'time,bytes,value,note\n0,1,1,"a\r\n\rb"\n0,x,1,"c\nd"\n',
+    "line 3: a quote is not closed":
+        'time,bytes,value,note\n0,1,1,\n0,1,1,"a\n0,1,1,"b"\n',
     'line 2: value "65536" is not a whole number': HEAD + "0,1,65536\n",
     'line 2: value "?[2J"': HEAD + "0,1,\x1b[2J\n",
     'line 2: dscp "184" is not a whole number from 0 to 63':
@@ -109,6 +130,41 @@ def test_another_column_is_ignored_with_a_warning():
                        "time,bytes,value,dedline"), OPTIONS)
     equal(found.pop("warning"), 'column "dedline" is ignored')
     equal(found, clean())
+
+
+@cases([("LF", ""), ("CRLF", ""), ("LF", "--columns time,bytes,value,-")])
+def test_a_quoted_cell_may_hold_line_breaks(ending, columns):
+    end = "\r\n" if ending == "CRLF" else "\n"
+    notes = ['"a,\n""b""\n\n0,1,1"', '5" disk', '"\n# c"', '"d"', ""]
+    text = csv((r + (notes[i % 5],) for i, r in enumerate(ROWS)),
+               "time,bytes,value,note").replace("\n", end)
+    found = replay(text, f"{OPTIONS} {columns}")
+    equal({**found, "warning": ""}, {**clean(), "warning": ""})
+
+
+@cases([("port", 7), ("deadline", 9)])
+def test_with_no_values_every_packet_is_worth_1_beside(name, cell):
+    rows = [(t, b, cell + v) for t, b, v in ROWS[:500]]
+    equal(replay(csv(rows, f"time,bytes,{name}"), OPTIONS),
+          replay(csv((r + (1,) for r in rows), f"time,bytes,{name},value"),
+                 OPTIONS))
+
+
+@cases([("3 ms", 4), ("0.3 s", 300), ("3 s", 3000)])
+def test_traces_joined_end_to_end_are_sorted_if_each_lasts(_, slots):
+    rows = [(slot / 1000, 1250, value) for value in (1, 4)
+            for slot in range(slots)]
+    joined, merged = csv(rows), csv(sorted(rows, key=lambda row: row[0]))
+    found = replay(joined, OPTIONS)
+    equal(found.pop("warning"), "times that step back, put in order: 1")
+    equal(found, replay(merged, OPTIONS))
+    assert found["optimum"]["exact"]
+    equal(sends(joined, "pfifo"), sends(merged, "pfifo"))
+    refused(f"replay - {SLOTTED}", f"at packet {slots + 1}; sort",
+            joined.encode())
+    save(joined)
+    equal(shell(f"markflush replay - {SLOTTED} <input")[:2],
+          shell(f"markflush replay input {SLOTTED}")[:2])
 
 
 @cases(["Payload Length", "ip.len", "Traffic Class", "tos", "Source",

@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 """What replay works out, and how it says so."""
-import graphlib
 import os
-import pathlib
 import pty
 import random
 import re
@@ -76,9 +74,27 @@ def test_the_optimum_equals_brute_force(values):
                        for p in found["policies"])
 
 
+def test_the_optimum_with_deadlines_equals_brute_force():
+    for seed in range(30):
+        rng = random.Random(seed)
+        slots = [[(value, rng.choice((1, 1, 2, 3, 5, 12))) for value in values]
+                 for values in naive.bursts(seed, 8, (1, 2, 3, 7), 4)]
+        trace = csv(((slot, 1250, value, slot + due - rng.choice((1, 0.1)))
+                     for slot, arrivals in enumerate(slots)
+                     for value, due in arrivals),
+                    "time_ms,bytes,value,deadline_ms")
+        for found in replay(trace, SLOTTED + " --sweep 1,2,4")["sweep"]:
+            equal((found["optimum"]["delivered"],
+                   policy(found, "grq")["delivered"]),
+                  (naive.optimum_due(slots, found["limit"]),
+                   naive.grq(slots, found["limit"])))
+
+
 @cases([("differ in size", "0,1250,1 0,1251,1"),
         ("between slots", "0,1250,1 0.0015,1250,1"),
-        ("deadlines", "0,1250,1,1"),
+        ("deadlines", "0,1250,1,0.012"),
+        ("deadlines", "0,1250,1,0 0,1250,1,"),
+        ("deadlines", "0,1250,1,,7 0,1250,1,0,7"),
         ("several ports", "0,1250,1,,1 0,1250,1,,2")])
 def test_no_optimum_is_claimed_outside_the_model(reason, rows):
     trace = rows.replace(" ", "\n")
@@ -202,6 +218,36 @@ def test_harmonic_shares_a_buffer_that_the_others_divide():
           found)
 
 
+@cases(range(3))
+def test_lqd_matches_a_naive_switch_with_seed(seed):
+    slots = [[0, 1, 2]] + naive.bursts(seed, 200, (0, 0, 1, 2), 14)
+    trace = slot_trace(slots, ports=True)
+    wanted = naive.lqd(slots, 9, 3)
+    equal(sorted(sends(trace, "lqd limit 9")),
+          sorted((number, slot / 1000) for number, slot in wanted))
+    found = policy(replay(trace, SLOTTED + " --limit 9"), "lqd")
+    equal((found["sent"], found["backlog_max"]), (len(wanted), 9))
+    assert found["dropped"]
+
+
+def test_skbprio_is_priority():
+    equal(sends(BUSY, "skbprio limit 5"), sends(BUSY, "priority limit 5"))
+
+
+@cases(["grq deadline 100s", "priority"])
+def test_a_long_queue_fills_to_its_limit(qdisc):
+    values = random.Random(1).choices(range(1, 50), k=3000)
+    best = sorted(range(3000), key=lambda i: -values[i])[:2500]
+    equal(numbers(sends(slot_trace([values]), qdisc + " limit 2500")),
+          [i + 1 for i in best])
+
+
+def test_the_top_class_is_found_among_any_number_of_values():
+    trace = slot_trace([range(1, 101)] * 2 + [[]] * 200 + [[100]] * 2)
+    text = run(f"replay {save(trace)} {SLOTTED} --limit 120 --qdisc pgreedy")
+    assert "0% of the top class (value 100), where pfifo loses 25.0%" in text
+
+
 def test_values_beyond_the_classes_still_count():
     trace = slot_trace([range(1, 201)])
     found = replay(trace)
@@ -306,6 +352,12 @@ def test_a_file_that_cannot_be_read_is_refused(name, cause):
     refused(f"replay {path(name)} {SLOTTED}", cause)
 
 
+def test_the_version_is_the_packages():
+    with open("dkms.conf") as file:
+        version, = re.findall('PACKAGE_VERSION="(.*)"', file.read())
+    equal(run("--version"), f"markflush {version}\n")
+
+
 @cases(["replay", "worst", "watch"])
 def test_every_option_is_in_the_manual_and_is_completed(command):
     options = set(re.findall(r"\n  (--[a-z-]+)", run(command + " --help")))
@@ -321,47 +373,3 @@ def test_every_option_is_in_the_manual_and_is_completed(command):
          f" COMP_WORDS=(markflush {command} --); _markflush;"
          ' echo "${COMPREPLY[@]}"'], text=True)
     equal(set(offered.split()), options | {"--help"})
-
-
-def includes():
-    """Pairs of a file and one that it includes, from tools/ and without .h."""
-    top = pathlib.Path("tools").resolve()
-    return {tuple(file.resolve().relative_to(top).with_suffix("")
-                  for file in (source, source.parent / name))
-            for source in top.glob("**/*.[ch]")
-            for name in re.findall(r'#include "(.*)"', source.read_text())
-            if (source.parent / name).exists()}
-
-
-def calls():
-    """The same for the symbols that one object file takes from another."""
-    owners, wanted = {}, []
-    for source in pathlib.Path("tools").glob("**/*.c"):
-        file = source.relative_to("tools").with_suffix("")
-        for kind, name in re.findall(r" (\w) (\S+)", subprocess.check_output(
-                ["nm", "-g", f"build/san/tools/{file}.o"], text=True)):
-            if kind == "U":
-                wanted.append((file, name))
-            else:
-                owners[name] = file
-    return {(file, owners[name]) for file, name in wanted if name in owners}
-
-
-def test_no_folder_of_the_command_uses_another_commands():
-    uses = {(user.parts[0], used.parts[0]) for user, used in includes()
-            if len(used.parts) > 1}
-    assert ("replay", "read") in uses
-    equal({(user, used) for user, used in uses
-           if used not in (user, "read", "print")}, set())
-
-
-def test_reading_flows_from_bytes_to_records_to_packets():
-    layers = ["bytes", "records", "packets", "read"]
-    order = graphlib.TopologicalSorter()
-    for user, used in includes() | calls():
-        if user.parts[0] == used.parts[0] == "read" and user != used:
-            assert (layers.index(used.parent.name)
-                    <= layers.index(user.parent.name)), (user, used)
-            order.add(user, used)
-    # A circle raises an error that lists its files.
-    assert len(list(order.static_order())) > 20

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
-"""The exact worst cases, and with them markflush's bound."""
+"""The exact worst cases, and with them each paper's bound."""
+import itertools
 import math
 
 import naive
@@ -49,7 +50,66 @@ def test_pgreedy_stays_below_the_root_of_3(mode):
         assert 1 < found["ratio"] <= math.sqrt(3), found
 
 
+@cases([("markflush limit 6 alpha 2 eager", 1.25),
+        ("pgreedy limit 5 eager --values 1,3,9", math.sqrt(3)),
+        ("grq limit 4 --values 2,3", 2),
+        ("harmonic limit 6 ports 3", 2 + math.log(3)),
+        ("lqd limit 6 ports 3", 1.6918),
+        ("pfifo limit 3 --values 3,2,7", 3.5),
+        ("head-drop limit 3", 4),
+        ("skbprio limit 3", 1)])
+def test_the_bound_stands_beside_the_result(words, bound):
+    found = result(f"worst {words}")
+    assert found["ratio"] <= found["bound"] + 1e-9, found
+    assert abs(found["bound"] - bound) < 1e-6, found
+    assert f"bound for any limit is {bound:.4f}." in run(f"worst {words}")
+
+
+@cases([("pgreedy limit 3 lazy", True, "of `eager`"),
+        ("pgreedy limit 3 beta 1.1 eager", False, "default beta"),
+        ("harmonic limit 3 ports 2", True, "published rule"),
+        ("harmonic limit 3 ports 2 policy dt", False, "to the ports")])
+def test_a_bound_is_not_claimed_beyond_its_proof(words, given, caveat):
+    found = result(f"worst {words}")
+    equal(("bound" in found, caveat in found["caveat"]), (given, True))
+    assert found["caveat"] in run(f"worst {words}")
+
+
+@tag("slow")
+@cases([("grq --values 1,4", 5), ("grq --values 99,100,101", 4),
+        ("grq --values 1,2,3,5,8,13", 3), ("grq --deadline 12", 2),
+        ("pgreedy eager --values 1,4", 12),
+        ("pgreedy eager --values 1,3,9", 9),
+        ("pgreedy eager --values 10,37,38,140", 7)]
+       + [(f"{kind} ports {ports}", most) for kind in ("harmonic", "lqd")
+          for ports, most in ((2, 30), (3, 14), (4, 9), (8, 4))])
+def test_the_bound_holds_up_to_a_limit_for(words, most):
+    found = [result(f"worst {words} limit {limit}")
+             for limit in range(1, most + 1)]
+    worst = max(f["ratio"] for f in found)
+    note(f"worst {worst:.4f}, bound {found[0]['bound']:.4f}")
+    assert 1 < worst <= found[0]["bound"]
+
+
+@cases([(1, 3), (2, 1), (2, 2), (2, 3), (3, 4)])
+def test_grq_agrees_with_brute_force_at_limit_and_deadline(limit, deadline):
+    found = result(f"worst grq limit {limit} --deadline {deadline}"
+                   " --values 2,3")
+    slots = [[(a["value"], a["deadline"]) for a in arrivals]
+             for arrivals in slots_of(found["cycle"])]
+    equal((found["lead_in"], found["optimum"], found["delivered"]),
+          ([], naive.optimum_due(slots, limit), naive.grq(slots, limit)))
+
+    inputs = ["slot", *itertools.product((2, 3), range(1, deadline + 1))]
+    equal(found["ratio"],
+          max(naive.optimum_due(slots, limit) / max(naive.grq(slots, limit), 1)
+              for slots in map(slots_of, itertools.product(inputs, repeat=4))))
+
+
 @cases(["markflush limit 8 alpha 4 r 1.216 eager",
+        "grq limit 2",
+        "grq limit 4 --values 100,99",
+        "grq --deadline 3",
         "markflush limit 7 alpha 3.751",
         "markflush limit 5 alpha 1 r 2",
         "markflush limit 1",
@@ -67,9 +127,10 @@ def test_replay_of_the_trace_reaches_the_ratio(words):
     assert abs(found["optimum"] / found["delivered"] - found["ratio"]) < 1e-12
 
 
-@cases(["policy harmonic", "policy dt", "policy smxq", "policy smxq maxlen 3"])
+@cases(["harmonic", "harmonic policy dt", "harmonic policy smxq",
+        "harmonic policy smxq maxlen 3", "lqd"])
 def test_a_pool_reaches_its_ratio_and_never_passes_it(words):
-    qdisc = f"harmonic limit 5 ports 3 {words}"
+    qdisc = f"{words} limit 5 ports 3"
     found = result(f"worst {qdisc} --trace {path('trace')}")
     turns = 1000 if found["lead_in"] else 1
     sent = result(found["replay"].removeprefix("markflush "))["policies"][-1]
@@ -88,7 +149,8 @@ def test_a_pool_reaches_its_ratio_and_never_passes_it(words):
 
 
 def test_the_text_tells_the_story():
-    equal(run("worst pfifo limit 2 --values 1,7").splitlines()[::3],
+    lines = run("worst pfifo limit 2 --values 1,7").splitlines()
+    equal(lines[:1] + lines[4::3],
           ["Worst case of pfifo limit 2: 7.0000", "From an empty queue:",
            "    2 slots pass"])
 
@@ -102,7 +164,14 @@ def test_the_text_tells_the_story():
         ("harmonic limit 21 ports 3", "a limit of at most 20"),
         ("harmonic limit 13 ports 4", "a limit of at most 12"),
         ("harmonic limit 4", "give `ports`"),
-        ("grq limit 4", "cannot search grq"),
+        ("lqd limit 21 ports 3", "a limit of at most 20"),
+        ("grq limit 6", "a limit of at most 5"),
+        ("grq limit 3 --deadline 12", "a limit of at most 2"),
+        ("grq limit 2 --deadline 13", "from 1 to 12"),
+        ("grq limit 2 deadline 5ms", "give --deadline"),
+        ("grq limit 2 drain 1mbit", "`drain` has no place"),
+        ("grq limit 2 --values 1,2,1", "1 twice"),
+        ("pgreedy limit 2 --deadline 2", "does not apply"),
         ("markflush limit 4 delay 1ms", "`delay` has no place"),
         ("markflush limit 4 target 5ms", "`target`, which acts on time"),
         ("pgreedy limit 4 atm", "framing and ECN have no place"),

@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0
-READERS	:= $(wildcard tools/read/*.c tools/read/*/*.c) tools/fatal.c lib/dscp.c lib/units.c
+READERS	:= $(wildcard tools/read/*.c tools/read/*/*.c) tools/fatal.c tools/print/escape.c \
+	   tools/print/human_units.c lib/dscp.c lib/units.c
 
 .PHONY: bench-replay
-programs: build/markflush build/fuzz-readers
+programs: tools/markflush build/markflush build/fuzz-readers
 
 build/markflush: $(call sanitized,$(wildcard tools/*.c tools/*/*.c tools/*/*/*.c) $(LIB))
 	$(call link,$(SANITIZE) $(TOOL_LIBS))

@@ -28,6 +28,22 @@ static u32 next_character(const char **text)
 	return c;
 }
 
+/* A terminal may obey a control character, or a stray byte that it takes for one. */
+static bool is_unprintable(u32 c)
+{
+	return c < ' ' || (c > '~' && c < 0xa0) || c == REPLACEMENT;
+}
+
+void escape_terminal(FILE *out, const char *text)
+{
+	for (const char *start = text; *text; start = text) {
+		if (is_unprintable(next_character(&text)))
+			fputc('?', out);
+		else
+			fwrite(start, 1, text - start, out);
+	}
+}
+
 void escape_json(FILE *out, const char *text)
 {
 	fputc('"', out);
@@ -37,7 +53,7 @@ void escape_json(FILE *out, const char *text)
 
 		if (c == '"' || c == '\\')
 			fprintf(out, "\\%c", *start);
-		else if (c < ' ' || c == REPLACEMENT)
+		else if (is_unprintable(c))
 			fprintf(out, "\\u%04x", c);
 		else
 			fwrite(start, 1, text - start, out);
@@ -64,10 +80,17 @@ void escape_shell(FILE *out, const char *text)
 		return;
 	}
 	fputc('\'', out);
-	for (; *text; text++) {
-		if (*text == '\'')
-			fputs("'\\'", out);
-		fputc(*text, out);
+	for (const char *start = text; *text; start = text) {
+		u32 c = next_character(&text);
+
+		/* A newline stays as it is, since a shell would drop it from printf's output. */
+		if (c == '\'')
+			fputs("'\\''", out);
+		else if (c == '\n' || !is_unprintable(c))
+			fwrite(start, 1, text - start, out);
+		else
+			while (start < text)
+				fprintf(out, "'\"$(printf '\\%03o')\"'", (u8)*start++);
 	}
 	fputc('\'', out);
 }

@@ -10,5 +10,6 @@ void escape_json(FILE *out, const char *text);
 void escape_shell(FILE *out, const char *text);
 
 void escape_xml(FILE *out, const char *text);
+void escape_terminal(FILE *out, const char *text);
 
 #endif

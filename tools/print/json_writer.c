@@ -37,6 +37,15 @@ void json_count(const char *key, u64 count)
 	printf("%llu", count);
 }
 
+void json_counts(const char *key, const u64 *counts, u32 len)
+{
+	begin(key);
+	putchar('[');
+	for (u32 i = 0; i < len; i++)
+		printf("%s%llu", i ? ", " : "", counts[i]);
+	putchar(']');
+}
+
 void json_real(const char *key, double number)
 {
 	begin(key);

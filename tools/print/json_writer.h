@@ -10,6 +10,7 @@ void json_open(const char *key, char bracket);
 void json_close(char bracket);
 
 void json_count(const char *key, u64 count);
+void json_counts(const char *key, const u64 *counts, u32 len);
 void json_real(const char *key, double number);
 void json_bool(const char *key, bool truth);
 void json_null(const char *key);

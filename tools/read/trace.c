@@ -2,11 +2,16 @@
 #include <pcap/pcap.h>
 #include <stdlib.h>
 
+#include "../print/human_units.h"
 #include "packets/readers.h"
 #include "trace.h"
 
-/* A stamp less than this behind is out of order; further back, the clock was set. */
-#define JITTER		NSEC_PER_SEC
+/* How far a capture's or a video's stamps may be out of order: several in a row, and one. */
+#define JITTER		(10 * NSEC_PER_MSEC)
+#define LONE_JITTER	NSEC_PER_SEC
+
+/* No link without jumbo frames has a packet this long, even with its headers. */
+#define OVERSIZE	1600
 
 /* A longer silence is no part of the traffic, and counts in no average. */
 #define GAP		(3600 * NSEC_PER_SEC)
@@ -29,6 +34,16 @@ static bool is_pcap(const u8 *head)
 	return (head[0] == 0xa1 && head[1] == 0xb2) || (head[3] == 0xa1 && head[2] == 0xb2);
 }
 
+/* One of the flags that pick among a capture's frames, or NULL if none is given. */
+static const char *flag_for_captures(const struct reading *how)
+{
+	if (how->filter)
+		return "--filter";
+	if (how->copies)
+		return "--copies";
+	return how->one_interface ? "--interface" : NULL;
+}
+
 static bool open_reader(struct trace *trace)
 {
 	struct input *in = &trace->in;
@@ -39,6 +54,7 @@ static bool open_reader(struct trace *trace)
 	if (next_generation || is_pcap(in->head)) {
 		if (trace->how.columns)
 			return input_fail(in, "--columns needs a text file, and this is a capture");
+		trace->captured = true;
 		return next_generation ? pcapng_reader_open(trace) : pcap_reader_open(trace);
 	}
 
@@ -51,14 +67,46 @@ static bool open_reader(struct trace *trace)
 	return text_reader_open(trace);
 }
 
+/* Packets of one time keep their order, which @active holds for now. */
+static int by_time(const void *a, const void *b)
+{
+	const struct arrival *x = a, *y = b;
+
+	return (x->time != y->time ? x->time > y->time : x->active > y->active) ? 1 : -1;
+}
+
+static bool read_arrival(struct trace *trace, struct arrival *arrival)
+{
+	*arrival = (struct arrival){ .deadline = NO_DEADLINE };
+	return trace->read(trace, arrival);
+}
+
+static bool read_and_sort(struct trace *trace)
+{
+	struct arrival a, *all = zalloc(1, sizeof(a));
+	u64 count = 0;
+
+	for (; read_arrival(trace, &a); all[count++] = a) {
+		if (!(count & (count - 1)))
+			all = resize(all, 2 * count, sizeof(a));
+		trace->odd.unsorted += count && a.time < all[count - 1].time;
+		a.active = (s64)count;
+	}
+	qsort(all, count, sizeof(a), by_time);
+	trace->sorted = all;
+	trace->sorted_count = count;
+	return !input_failed(&trace->in);
+}
+
 bool trace_open(struct trace *trace, int fd, const struct reading *how)
 {
 	*trace = (struct trace){ .how = *how, .key = TC_MF_KEY_DSCP, .ports = 1 };
 	input_open(&trace->in, fd);
 	if (!open_reader(trace))
 		return false;
-	return !how->packet_size || trace->pictures ||
-	       input_fail(&trace->in, "--packet-size needs a list of a video's frames");
+	if (how->packet_size && !trace->pictures)
+		return input_fail(&trace->in, "--packet-size needs a list of a video's frames");
+	return !how->sort || read_and_sort(trace);
 }
 
 void trace_close(struct trace *trace)
@@ -66,25 +114,38 @@ void trace_close(struct trace *trace)
 	if (trace->reader)
 		trace->close(trace->reader);
 	free(trace->pictures);
+	free(trace->sorted);
 	input_close(&trace->in);
 }
 
-static void follow_stamp(struct trace *trace, s64 stamp)
+static bool step_back(struct trace *trace, u64 ns)
+{
+	if ((trace->captured || trace->pictures) && ns < (trace->behind ? JITTER : LONE_JITTER)) {
+		trace->odd.jittered++;
+		trace->behind = true;
+		return true;
+	}
+	trace->odd.unsorted++;
+	return input_fail(&trace->in, "the time steps back by %s at packet %llu; %s",
+			  human_time((double)ns).s, trace->packets,
+			  "sort the packets by time, or give replay a file, which it can sort");
+}
+
+static bool follow_stamp(struct trace *trace, s64 stamp)
 {
 	u64 step = (u64)stamp - (u64)trace->stamp;
 
-	if (stamp < trace->stamp) {
-		trace->odd.stepped_back++;
-		if (-step < JITTER)
-			return;
-	} else if (step > GAP) {
+	if (stamp < trace->stamp)
+		return step_back(trace, -step);
+	if (step > GAP)
 		trace->odd.gaps++;
-		trace->time += (s64)min_t(u64, step, LONGEST_GAP);
-	} else {
-		trace->time += (s64)step;
+	else
 		trace->active += (s64)step;
-	}
+	trace->time += (s64)min_t(u64, step, LONGEST_GAP);
 	trace->stamp = stamp;
+	trace->behind = false;
+	return trace->time <= TRACE_MAX_TIME ||
+	       input_fail(&trace->in, "the time stamps span more than 70 years");
 }
 
 static bool refuse_link(struct trace *trace)
@@ -115,6 +176,9 @@ static bool explain_emptiness(struct trace *trace)
 		why = "all are the link's own messages";
 	else if (odd->skipped[SKIP_TOO_SHORT])
 		why = "the snap length cuts off the IP headers";
+	else if (odd->ethertype)
+		return input_fail(&trace->in, "no usable packet: %s; EtherType 0x%04x is not read",
+				  "none is IPv4 or IPv6", odd->ethertype);
 	else if (odd->skipped[SKIP_NOT_IP])
 		why = "none is IPv4 or IPv6";
 	else if (odd->skipped[SKIP_DAMAGED])
@@ -128,15 +192,16 @@ static bool explain_emptiness(struct trace *trace)
 
 bool trace_next(struct trace *trace, struct arrival *arrival)
 {
-	*arrival = (struct arrival){ .deadline = NO_DEADLINE };
-	if (!trace->read(trace, arrival))
+	if (trace->packets < trace->sorted_count)
+		*arrival = trace->sorted[trace->packets];
+	else if (trace->sorted || !read_arrival(trace, arrival))
 		return !trace->packets && explain_emptiness(trace);
 
 	if (!trace->packets++)
 		trace->stamp = arrival->time;
-	follow_stamp(trace, arrival->time);
-	if (trace->time > TRACE_MAX_TIME)
-		return input_fail(&trace->in, "the time stamps span more than 70 years");
+	if (!follow_stamp(trace, arrival->time))
+		return false;
+	trace->odd.oversize += trace->captured && arrival->bytes > OVERSIZE;
 	arrival->time = trace->time;
 	arrival->active = trace->active;
 	if (arrival->deadline != NO_DEADLINE)
@@ -164,10 +229,11 @@ static void print_counts(FILE *out, const struct oddities *odd)
 		[SKIP_COPY] = "later copies of a packet, on its way through the host",
 	};
 
-	print_count(out, "time stamps that step back", "taken as no time passing",
-		    odd->stepped_back);
+	print_count(out, "time stamps that step back", "taken as no time passing", odd->jittered);
+	print_count(out, "times that step back", "put in order", odd->unsorted);
 	print_count(out, "gaps of over an hour", "left out of the duration", odd->gaps);
-	print_count(out, "frames over 64 KiB", "each taken as one packet", odd->oversize);
+	print_count(out, "packets over 1600 bytes, which GSO or GRO may have merged",
+		    "each taken as one packet", odd->oversize);
 	for (int skip = 0; skip < SKIPS; skip++)
 		if (skipped[skip])
 			print_count(out, skipped[skip], "skipped", odd->skipped[skip]);
@@ -192,6 +258,8 @@ static void print_doubts(FILE *out, const struct trace *trace)
 	}
 	if ((copies == COPIES_IN || copies == COPIES_OUT) && !odd->incoming && !odd->outgoing)
 		fputs("; the capture does not record directions, so pick one with --filter", out);
+	if (odd->ethertype)
+		fprintf(out, "; EtherType 0x%04x is not read", odd->ethertype);
 	if (odd->doubt)
 		fprintf(out, "; %s (%s)", odd->doubt, odd->remedy);
 	if (odd->unsure_deltas)
@@ -206,10 +274,8 @@ char *trace_warning(const struct trace *trace)
 {
 	char *line, *warning;
 	size_t len;
-	FILE *out = open_memstream(&line, &len);
+	FILE *out = granted(open_memstream(&line, &len));
 
-	if (!out)
-		die("out of memory");
 	print_counts(out, &trace->odd);
 	print_doubts(out, trace);
 	output_close(out, "the warning");

@@ -12,7 +12,8 @@
 #include "packets/arrivals.h"
 
 /* Takes over @fd. After false from either of the first two, see input_failed();
- * trace_close() is due in any case.
+ * trace_close() is due in any case. A failure with @odd.unsorted set, and not
+ * @how.sort, is cured by reading the file again with that.
  */
 bool trace_open(struct trace *trace, int fd, const struct reading *how);
 bool trace_next(struct trace *trace, struct arrival *arrival);

@@ -10,9 +10,9 @@
  * could send the same packets in order.
  *
  * The buffer is a tree of counts over the values: O(log MF_MAX_VALUE) a packet.
+ *
+ * The argument does not cover deadlines. With short ones we follow every schedule at once.
  */
-#include <stdlib.h>
-
 #include "../fatal.h"
 #include "offline_optimum.h"
 
@@ -23,6 +23,8 @@ struct optimum {
 	struct haul kept;	/* sent, or still held */
 	u64 slot;
 	u32 limit;
+	u32 longest;		/* deadline so far */
+	struct haul best[BIT(MAX_DEADLINE)];	/* by what the schedule holds */
 	u32 held[2 * LEAVES];	/* node N counts nodes 2N and 2N + 1 */
 };
 
@@ -32,11 +34,6 @@ struct optimum *optimum_new(u32 limit)
 
 	opt->limit = limit;
 	return opt;
-}
-
-void optimum_free(struct optimum *opt)
-{
-	free(opt);
 }
 
 /* Removes the best or the worst packet, and returns its value. */
@@ -65,6 +62,36 @@ void optimum_arrive(struct optimum *opt, u64 slot, u32 value)
 		opt->kept.value -= take(opt, false);
 	else
 		opt->kept.packets++;
+}
+
+static void keep_better(struct haul *best, struct haul haul)
+{
+	if (haul.value > best->value || (haul.value == best->value && haul.packets > best->packets))
+		*best = haul;
+}
+
+/* A slot leads to a lower state and an arrival to a higher one, so each pass works in
+ * place. A state that nothing has reached is a schedule that holds worthless packets.
+ */
+void optimum_arrive_due(struct optimum *opt, u64 slot, u32 value, u32 slots)
+{
+	for (u64 passed = min_t(u64, slot - opt->slot, opt->longest); passed--;) {
+		for (u32 held = 1; held < BIT(opt->longest); held++) {
+			keep_better(&opt->best[schedule_send(held)], opt->best[held]);
+			opt->best[held] = (struct haul){};
+		}
+	}
+	opt->slot = slot;
+	opt->longest = max_t(u32, opt->longest, slots);
+	for (u32 held = BIT(opt->longest); held--;) {
+		struct haul haul = { opt->best[held].packets + 1, opt->best[held].value + value };
+		u32 more = schedule_take(held, slots, opt->limit);
+
+		if (more != held) {
+			keep_better(&opt->best[more], haul);
+			keep_better(&opt->kept, haul);
+		}
+	}
 }
 
 struct haul optimum_haul(const struct optimum *opt)

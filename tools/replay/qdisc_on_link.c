@@ -9,36 +9,48 @@
 
 struct run_packet {
 	struct mf_packet packet;
-	struct run_packet *next_spare;
+	struct run_packet *next_unused;
 	u64 serial;
 	s64 duration, deadline, active;
-	u32 worth, class, picture;
+	u32 worth, class, rank, picture;
 };
 
 struct run_port {
-	struct mf_sim *sim;
-	const struct mf_config *config;
-	u32 index;		/* within @sim */
+	struct queue *queue;
+	u32 index;		/* within @queue */
 	s64 free_at;
 	u64 newest;		/* the highest serial sent */
 };
 
+/* As in tc's statistics. */
+static const char *const causes[MF_CAUSES] = {
+	[MF_REJECTED] = "rejected", [MF_PUSHED_OUT] = "pushed_out", [MF_FLUSHED] = "flushed",
+	[MF_EXPIRED] = "expired", [MF_OVER_THRESHOLD] = "over_threshold",
+	[MF_POOL_FULL] = "pool_full", [MF_OVER_MEMLIMIT] = "over_memlimit",
+	[MF_SIGNALLED] = "signalled", [MF_REFUSED] = "refused",
+};
+
 static void release(struct run *run, struct run_packet *p)
 {
-	p->next_spare = run->spare;
-	run->spare = p;
+	p->next_unused = run->unused;
+	run->unused = p;
 	run->backlog--;
 }
 
 static struct run_packet *acquire(struct run *run)
 {
-	struct run_packet *p = run->spare;
+	struct run_packet *p = run->unused ?: zalloc(1, sizeof(*p));
 
 	run->backlog++;
-	if (!p)
-		return run->fresh++;
-	run->spare = p->next_spare;
+	run->unused = p->next_unused;
 	return p;
+}
+
+static void count_loss(struct run *run, const struct run_packet *p)
+{
+	run->top_lost += p->rank == run->top_rank;
+	if (run->history)
+		series_count(&run->history->lost[p->class], p->active);
 }
 
 static void dropped(void *user, struct mf_packet *packet, enum mf_cause cause)
@@ -49,17 +61,11 @@ static void dropped(void *user, struct mf_packet *packet, enum mf_cause cause)
 	run->classes[p->class].dropped++;
 	run->classes[p->class].signalled += cause == MF_SIGNALLED;
 	run->classes[p->class].refused += cause == MF_REFUSED;
-	if (run->history)
-		series_count(&run->history->lost[p->class], p->active);
+	count_loss(run, p);
+	if (run->drops)
+		fprintf(run->drops, "%u,%llu,%s,%s\n", run->number, p->serial + 1,
+			mf_scaled(run->now, NSEC_PER_SEC).s, causes[cause]);
 	release(run, p);
-}
-
-static void record_send(struct run *run, const struct run_packet *p, s64 delay, bool late)
-{
-	series_peak(&run->history->backlog, min_t(s64, p->active + delay, run->active),
-		    run->backlog);
-	if (late)
-		series_count(&run->history->lost[p->class], p->active);
 }
 
 static void sent(struct run *run, struct run_port *port, struct run_packet *p)
@@ -77,10 +83,17 @@ static void sent(struct run *run, struct run_port *port, struct run_packet *p)
 	tally->delay_max = max_t(s64, tally->delay_max, delay);
 	if (run->arrived)
 		run->arrived[p->picture]++;
+	if (late)
+		count_loss(run, p);
 	if (run->history)
-		record_send(run, p, delay, late);
-	if (run->log)
-		fprintf(run->log, "%u,%llu,%s\n", run->number, p->serial + 1,
+		series_peak(&run->history->backlog, min_t(s64, p->active + delay, run->active),
+			    run->backlog);
+	if (run->keeps_waits) {
+		waits_add(&tally->waits, delay);
+		waits_add(&run->total.waits, delay);
+	}
+	if (run->sends)
+		fprintf(run->sends, "%u,%llu,%s\n", run->number, p->serial + 1,
 			mf_scaled(port->free_at, NSEC_PER_SEC).s);
 
 	port->newest = max_t(u64, port->newest, p->serial);
@@ -93,8 +106,10 @@ static void send_before(struct run *run, s64 now)
 	run->due = S64_MAX;
 	for (struct run_port *port = run->ports; port < run->ports + run->port_count; port++) {
 		while (port->free_at < now) {
-			struct mf_packet *p = mf_sim_dequeue(port->sim, port->index, port->free_at);
+			struct mf_packet *p;
 
+			run->now = port->free_at;
+			p = queue_dequeue(port->queue, port->index, run->now);
 			if (!p)
 				break;
 			sent(run, port, container_of(p, struct run_packet, packet));
@@ -125,14 +140,22 @@ static void arrive(struct run *run, const struct offer *offer)
 	p->active = a->active;
 	p->worth = offer->worth;
 	p->class = offer->class;
+	p->rank = offer->rank;
 	p->picture = a->picture;
 	p->packet.len = a->bytes;
 	p->packet.flow = a->flow;
 	p->packet.ect = a->ect;
 	p->packet.port = port->index;
-	p->packet.value = run->qdisc.blind_value ?: mf_value_of(port->config, a->key);
-	p->packet.deadline = deadline_of(run, port->sim, a);
-	mf_sim_enqueue(port->sim, &p->packet, a->time);
+	p->packet.value = run->qdisc.blind_value ?: mf_value_of(&port->queue->config, a->key);
+	p->packet.deadline = deadline_of(run, port->queue->sim, a);
+	if (p->rank > run->top_rank) {
+		run->top_rank = p->rank;
+		run->top_offered = 0;
+		run->top_lost = 0;
+	}
+	run->top_offered += p->rank == run->top_rank;
+	run->now = a->time;
+	queue_enqueue(port->queue, &p->packet, run->now);
 
 	port->free_at = max_t(s64, port->free_at, a->time);
 	run->due = min_t(s64, run->due, port->free_at);
@@ -170,20 +193,10 @@ void run_finish(struct run *run)
 	}
 }
 
-/* The limit may follow from other options, so ask a queue. */
-static u32 limit_of(const struct qdisc *qdisc)
-{
-	struct mf_sim *sim = qdisc_start(qdisc, 1, dropped, NULL);
-	u32 limit = mf_sim_config(sim)->opt[TCA_MF_LIMIT];
-
-	mf_sim_free(sim);
-	return limit;
-}
-
 void run_init(struct run *run, const struct qdisc *qdisc, u32 ports, bool with_history)
 {
 	u32 sharing = qdisc->kind == MF_HARMONIC ? ports : 1, queues = ports / sharing;
-	u32 each = max_t(u32, limit_of(qdisc) / queues, 1);
+	u32 each = max_t(u32, qdisc_config(qdisc).opt[TCA_MF_LIMIT] / queues, 1);
 
 	*run = (struct run){ .qdisc = *qdisc, .limit = each * queues, .port_count = ports };
 	qdisc_set(&run->qdisc, TCA_MF_LIMIT, each);
@@ -192,15 +205,12 @@ void run_init(struct run *run, const struct qdisc *qdisc, u32 ports, bool with_h
 		struct run_port *port = &run->ports[i];
 
 		port->index = i % sharing;
-		port->sim = port->index ? run->ports[0].sim :
-					  qdisc_start(&run->qdisc, sharing, dropped, run);
-		port->config = mf_sim_config(port->sim);
+		port->queue = port->index ? run->ports[0].queue :
+					    queue_new(&run->qdisc, sharing, dropped, run);
 	}
 	if (qdisc->kind == MF_MARKFLUSH && !qdisc->baseline)
-		run->cutoff = run->ports->config->opt[TCA_MF_CUTOFF];
-	run->has_target = run->ports->config->opt[TCA_MF_TARGET];
-	run->packets = zalloc(run->limit + 1, sizeof(*run->packets));
-	run->fresh = run->packets;
+		run->cutoff = run->ports->queue->config.opt[TCA_MF_CUTOFF];
+	run->has_target = run->ports->queue->config.opt[TCA_MF_TARGET];
 	if (with_history)
 		run->history = zalloc(1, sizeof(*run->history));
 }
@@ -209,9 +219,13 @@ void run_free(struct run *run)
 {
 	for (u32 i = 0; i < run->port_count; i++)
 		if (!run->ports[i].index)
-			mf_sim_free(run->ports[i].sim);
+			queue_free(run->ports[i].queue);
+	while (run->unused)
+		free(acquire(run));
+	for (u32 i = 0; i < MAX_CLASSES; i++)
+		waits_free(run->classes[i].waits);
+	waits_free(run->total.waits);
 	free(run->ports);
-	free(run->packets);
 	free(run->history);
 	free(run->arrived);
 }

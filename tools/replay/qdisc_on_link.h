@@ -3,10 +3,10 @@
 #ifndef MF_QDISC_ON_LINK_H
 #define MF_QDISC_ON_LINK_H
 
-#include "../named_qdisc.h"
+#include "../queue.h"
 #include "../read/trace.h"
-#include "decodable_frames.h"
 #include "time_series.h"
+#include "wait_histogram.h"
 
 /* Every DSCP can have a class of its own. The last is for any further values. */
 #define MAX_CLASSES	(TC_MF_KEYS + 1)
@@ -17,6 +17,7 @@ struct offer {
 	s64 duration;		/* on the link */
 	u32 worth;
 	u32 class;
+	u32 rank;		/* by worth, and then by key */
 };
 
 struct tally {
@@ -28,6 +29,7 @@ struct tally {
 	u64 value;
 	s64 delay_max;
 	double delay_sum;
+	struct waits *waits;	/* only if the run keeps them */
 };
 
 struct history {
@@ -42,23 +44,30 @@ struct run {
 	struct tally classes[MAX_CLASSES];
 	struct tally total;			/* after run_finish() */
 	struct history *history;		/* or NULL */
-	FILE *log;				/* of the sends, or NULL */
-	u32 number;				/* in @log */
+	bool keeps_waits;
+	u32 top_rank;				/* the highest so far; it may have no class */
+	u64 top_offered, top_lost;
+	FILE *sends, *drops;			/* the logs, or NULL */
+	u32 number;				/* in the logs */
 	u32 cutoff;				/* markflush's, else 0 */
 	bool has_target;
 	u32 *arrived;				/* packets of each picture, or NULL */
-	struct viewing viewing;
+	struct viewing {
+		u32 whole;			/* frames all of whose packets arrived */
+		u32 decodable;			/* those whose references are decodable too */
+	} viewing;
 
 	u32 port_count;
 	struct run_port *ports;
 	s64 due;				/* the next departure */
 	s64 active;				/* of the last arrival */
+	s64 now;				/* of the present arrival or departure */
 	u64 serial;
-	struct run_packet *packets, *fresh, *spare;
+	struct run_packet *unused;
 };
 
-/* harmonic shares its limit between the ports. Of any other kind each port gets
- * one, with an equal part of the limit.
+/* harmonic and lqd share the limit between the ports. Of any other kind each
+ * port gets one, with an equal part of the limit.
  */
 void run_init(struct run *run, const struct qdisc *qdisc, u32 ports, bool with_history);
 void run_offer(struct run *run, const struct offer *offers, u32 count);

@@ -3,10 +3,10 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
-#include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
 
+#include "../file_claims.h"
 #include "../flags.h"
 #include "side_by_side.h"
 #include "words.h"
@@ -24,7 +24,7 @@ static const char help[] =
 "  --limit PACKETS    the size of the buffer (default 256)\n"
 "  --qdisc 'KIND ...' a qdisc to try, in tc's words; may be repeated\n"
 "                     (default: markflush, pgreedy, grq; with ports, harmonic)\n"
-"  --no-baselines     leave out pfifo, head-drop and priority\n"
+"  --no-baselines     leave out pfifo, head-drop, priority and, with ports, lqd\n"
 "  --value KEY=VALUE  what a DSCP is worth, such as af41=16; may be repeated\n"
 "  --overhead BYTES   added to each IP length on the link (default 0)\n"
 "  --mpu BYTES        the least that a packet costs on the link (default 0)\n"
@@ -37,6 +37,7 @@ static const char help[] =
 "  --json             print JSON\n"
 "  --svg OUT          plot backlog and loss over time into the file OUT\n"
 "  --sends OUT        list each packet sent, and when, in the CSV file OUT\n"
+"  --drops OUT        the same for each packet dropped, with the cause\n"
 "\n"
 "Reading FILE:\n"
 "  --filter EXPR      only the packets that match, as in tcpdump: pick a direction\n"
@@ -53,14 +54,14 @@ static const char help[] =
 "  markflush replay trace.csv --rate 1gbit --qdisc 'markflush alpha 4 eager'\n";
 
 static const struct option options[] = {
-	{ "rate", required_argument, NULL, 'r' },
-	{ "limit", required_argument, NULL, 'l' },
+	{ "rate", required_argument, NULL, TCA_MF_RATE },
+	{ "limit", required_argument, NULL, TCA_MF_LIMIT },
 	{ "qdisc", required_argument, NULL, 'q' },
 	{ "no-baselines", no_argument, NULL, 'b' },
 	{ "filter", required_argument, NULL, 'f' },
-	{ "value", required_argument, NULL, 'v' },
-	{ "overhead", required_argument, NULL, 'o' },
-	{ "mpu", required_argument, NULL, 'm' },
+	{ "value", required_argument, NULL, TCA_MF_VALUES },
+	{ "overhead", required_argument, NULL, TCA_MF_OVERHEAD },
+	{ "mpu", required_argument, NULL, TCA_MF_MPU },
 	{ "atm", no_argument, NULL, 'A' },
 	{ "ptm", no_argument, NULL, 'P' },
 	{ "copies", required_argument, NULL, 'C' },
@@ -74,6 +75,7 @@ static const struct option options[] = {
 	{ "json", no_argument, NULL, 'j' },
 	{ "svg", required_argument, NULL, 's' },
 	{ "sends", required_argument, NULL, 'e' },
+	{ "drops", required_argument, NULL, 'd' },
 	{ "help", no_argument, NULL, 'h' },
 	{}
 };
@@ -84,15 +86,18 @@ struct replay {
 	u32 asked_count;
 	struct qdisc asked[MAX_QDISCS - BASELINES];
 	struct reading reading;
-	const char *svg, *sends;
+	int input;
+	off_t start;		/* of the trace in @input; -1 if it can be read only once */
+	const char *svg, *sends, *drops;
 	bool json, no_baselines;
 };
 
 /* --rate, --limit, --overhead, --mpu and --value mean what tc's words do. */
-static void take_word(struct replay *r, char *word, u32 attr)
+static void take_word(struct replay *r, u32 attr)
 {
 	struct tc_mf_values *values = &r->setup.values;
-	char *const words[] = { word, optarg };
+	char *const words[] = { attr == TCA_MF_VALUES ? "value" : (char *)mf_options[attr].name,
+				optarg };
 	struct mf_request req;
 	struct mf_error err;
 
@@ -155,24 +160,16 @@ static void take_option(struct replay *r, int option)
 	struct setup *setup = &r->setup;
 
 	switch (option) {
-	case 'r':
-		take_word(r, "rate", TCA_MF_RATE);
-		break;
-	case 'l':
-		take_word(r, "limit", TCA_MF_LIMIT);
-		break;
-	case 'o':
-		take_word(r, "overhead", TCA_MF_OVERHEAD);
-		break;
-	case 'm':
-		take_word(r, "mpu", TCA_MF_MPU);
+	case TCA_MF_RATE:
+	case TCA_MF_LIMIT:
+	case TCA_MF_OVERHEAD:
+	case TCA_MF_MPU:
+	case TCA_MF_VALUES:
+		take_word(r, option);
 		break;
 	case 'A':
 	case 'P':
 		take_framing(r, option == 'A' ? TC_MF_FRAMING_ATM : TC_MF_FRAMING_PTM);
-		break;
-	case 'v':
-		take_word(r, "value", TCA_MF_VALUES);
 		break;
 	case 'q':
 		if (r->asked_count == ARRAY_SIZE(r->asked))
@@ -194,6 +191,9 @@ static void take_option(struct replay *r, int option)
 		break;
 	case 'e':
 		r->sends = optarg;
+		break;
+	case 'd':
+		r->drops = optarg;
 		break;
 	case 'b':
 		r->no_baselines = true;
@@ -223,15 +223,6 @@ static u64 common_option(struct replay *r, u32 attr, bool may_differ)
 	return r->link.req.opt[attr];
 }
 
-static void spare_input(const char *output, const char *input)
-{
-	struct stat out, in;
-
-	if (output && !stat(output, &out) && !stat(input, &in) && out.st_dev == in.st_dev &&
-	    out.st_ino == in.st_ino)
-		die_usage("%s is the input, and would be overwritten", output);
-}
-
 static void parse_command(struct replay *r, int argc, char **argv)
 {
 	struct setup *setup = &r->setup;
@@ -241,7 +232,8 @@ static void parse_command(struct replay *r, int argc, char **argv)
 	if (optind != argc - 1)
 		die_usage("replay takes one FILE; see markflush replay --help");
 	setup->file = argv[optind];
-	setup->with_history = r->svg;
+	setup->with_history = r->svg || r->json;
+	setup->with_waits = r->json;
 	setup->limit = common_option(r, TCA_MF_LIMIT, true);
 	common_option(r, TCA_MF_OVERHEAD, false);
 	common_option(r, TCA_MF_MPU, false);
@@ -252,8 +244,6 @@ static void parse_command(struct replay *r, int argc, char **argv)
 		die_usage("replay needs the rate of the link, such as --rate 10mbit");
 	for (u32 i = 0; i < r->asked_count; i++)
 		r->reading.flows |= qdisc_has(&r->asked[i], TCA_MF_TARGET);
-	spare_input(r->svg, setup->file);
-	spare_input(r->sends, setup->file);
 }
 
 static void choose_qdiscs(struct replay *r)
@@ -261,8 +251,10 @@ static void choose_qdiscs(struct replay *r)
 	struct setup *setup = &r->setup;
 	struct qdisc *next = setup->qdiscs;
 
-	for (u32 i = 0; i < BASELINES && !r->no_baselines; i++)
-		qdisc_parse(next++, baseline_name(i));
+	for (u32 i = 0; i < BASELINES && !r->no_baselines; i++) {
+		qdisc_parse(next, baseline_name(i));
+		next += !qdisc_is_lqd(next) || setup->ports > 1;
+	}
 	for (u32 i = 0; i < r->asked_count; i++)
 		*next++ = r->asked[i];
 	for (u32 kind = 0; kind < MF_KINDS && !r->asked_count; kind++)
@@ -271,40 +263,63 @@ static void choose_qdiscs(struct replay *r)
 	setup->qdisc_count = next - setup->qdiscs;
 }
 
-static void check_input(const struct replay *r, const struct trace *trace)
+static void claim_files(struct replay *r)
 {
-	if (input_failed(&trace->in))
-		die("%s: %s", r->setup.file, trace->in.error);
+	const char *file = r->setup.file;
+
+	r->input = strcmp(file, "-") ? open(file, O_RDONLY) : STDIN_FILENO;
+	if (r->input < 0)
+		die("%s: %s", file, strerror(errno));
+	r->start = lseek(r->input, 0, SEEK_CUR);
+	file_claim(NULL, r->input, "the input");
+	file_claim(NULL, STDOUT_FILENO, "the standard output");
+	file_claim(r->svg, -1, "the output of --svg");
+	file_claim(r->sends, -1, "the output of --sends");
+	file_claim(r->drops, -1, "the output of --drops");
 }
 
 static void open_trace(const struct replay *r, struct trace *trace)
 {
-	const char *file = r->setup.file;
-	int fd = strcmp(file, "-") ? open(file, O_RDONLY) : STDIN_FILENO;
+	int fd = dup(r->input);
 
-	if (fd < 0)
-		die("%s: %s", file, strerror(errno));
-	trace_open(trace, fd, &r->reading);
-	check_input(r, trace);
+	if (fd < 0 || (r->start >= 0 && lseek(fd, r->start, SEEK_SET) < 0))
+		die("%s: %s", r->setup.file, strerror(errno));
+	if (!trace_open(trace, fd, &r->reading))
+		die("%s: %s", r->setup.file, trace->in.error);
 }
 
-/* The buffer is divided before the first packet, so this takes a pass of its own. */
-static u32 count_ports(const struct replay *r, struct trace *trace)
+/* After a pass. Returns whether the trace must be read again, and this time sorted. */
+static bool needs_sorting(struct replay *r, const struct trace *trace)
 {
-	struct arrival arrival;
-	u32 ports;
+	if (!input_failed(&trace->in))
+		return false;
+	if (!trace->odd.unsorted || r->reading.sort || r->start < 0)
+		die("%s: %s", r->setup.file, trace->in.error);
+	r->reading.sort = true;
+	return true;
+}
 
-	if (!trace->has_ports)
-		return 1;
-	if (!trace->in.size || !strcmp(r->setup.file, "-"))
+/* The buffer is divided before the first packet, and a log is not to be begun for a
+ * trace that fails or is out of order. So these take a pass of their own.
+ */
+static void look_ahead(struct replay *r, struct trace *trace)
+{
+	bool count_ports = trace->has_ports && !r->setup.ports;
+	bool again = r->start >= 0 && (count_ports || r->sends || r->drops);
+	struct arrival arrival;
+	u32 ports = 1;
+
+	if (count_ports && !again)
 		die_usage("a trace with ports needs --ports N when it comes through a pipe");
-	while (trace_next(trace, &arrival))
-		;
-	check_input(r, trace);
-	ports = trace->ports;
-	trace_close(trace);
-	open_trace(r, trace);
-	return ports;
+	while (again) {
+		while (trace_next(trace, &arrival))
+			;
+		again = needs_sorting(r, trace);
+		ports = trace->ports;
+		trace_close(trace);
+		open_trace(r, trace);
+	}
+	r->setup.ports = r->setup.ports ?: ports;
 }
 
 static s64 milliseconds(void)
@@ -339,7 +354,7 @@ static void report(const struct replay *r, struct trial *trial, const struct tra
 	char *warning = trace_warning(trace);
 
 	if (*warning)
-		fprintf(stderr, "markflush: warning: %s: %s\n", r->setup.file, warning);
+		complain("warning: %s: %s", r->setup.file, warning);
 	if (r->svg) {
 		FILE *out = output_open(r->svg);
 
@@ -353,29 +368,41 @@ static void report(const struct replay *r, struct trial *trial, const struct tra
 	free(warning);
 }
 
+static struct trial *run_trial(const struct replay *r, struct trace *trace)
+{
+	struct trial *trial = trial_new(&r->setup, trace);
+	FILE *sends = r->sends ? output_open(r->sends) : NULL;
+	FILE *drops = r->drops ? output_open(r->drops) : NULL;
+
+	trial_log(trial, sends, drops);
+	play(trial, trace);
+	trial_finish(trial);
+	if (sends)
+		output_close(sends, r->sends);
+	if (drops)
+		output_close(drops, r->drops);
+	return trial;
+}
+
 int replay_main(int argc, char **argv)
 {
 	static struct replay r;
-	FILE *sends = NULL;
 	struct trial *trial;
 	struct trace trace;
 
 	parse_command(&r, argc, argv);
+	claim_files(&r);
 	open_trace(&r, &trace);
-	if (!r.setup.ports)
-		r.setup.ports = count_ports(&r, &trace);
+	look_ahead(&r, &trace);
 	choose_qdiscs(&r);
 
-	trial = trial_new(&r.setup, &trace);
-	if (r.sends) {
-		sends = output_open(r.sends);
-		trial_log(trial, sends);
+	trial = run_trial(&r, &trace);
+	while (needs_sorting(&r, &trace)) {
+		trial_free(trial);
+		trace_close(&trace);
+		open_trace(&r, &trace);
+		trial = run_trial(&r, &trace);
 	}
-	play(trial, &trace);
-	check_input(&r, &trace);
-	trial_finish(trial);
-	if (sends)
-		output_close(sends, r.sends);
 	report(&r, trial, &trace);
 	trial_free(trial);
 	trace_close(&trace);

@@ -11,6 +11,11 @@ static void json_time(const char *key, double ns)
 	json_real(key, ns / NSEC_PER_USEC);
 }
 
+static void print_percentile(const char *key, const struct tally *t, u32 per_mille)
+{
+	json_time(key, (double)waits_at(t->waits, (t->sent * per_mille + 999) / 1000));
+}
+
 static void print_tally(const struct tally *t)
 {
 	json_count("offered", tally_offered(t));
@@ -24,6 +29,11 @@ static void print_tally(const struct tally *t)
 	json_count("delivered", t->value);
 	json_real("loss", fraction((double)tally_lost(t), (double)tally_offered(t)));
 	json_time("delay_mean", fraction(t->delay_sum, (double)t->sent));
+	print_percentile("delay_p50", t, 500);
+	print_percentile("delay_p90", t, 900);
+	print_percentile("delay_p95", t, 950);
+	print_percentile("delay_p99", t, 990);
+	print_percentile("delay_p999", t, 999);
 	json_time("delay_max", (double)t->delay_max);
 }
 
@@ -103,6 +113,33 @@ static void print_trace(const struct trial *trial)
 	json_close('}');
 }
 
+static void print_series(const struct trial *trial)
+{
+	const struct class *end = trial->classes + trial->class_count;
+
+	json_open("series", '{');
+	json_time("step", (double)BIT_ULL(trial->series_shift));
+	json_open("policies", '[');
+	for (u32 i = 0; i < trial->setup->qdisc_count; i++) {
+		const struct run *run = &trial->rounds[0].runs[i];
+
+		json_open(NULL, '{');
+		json_string("name", run->qdisc.name);
+		json_counts("backlog_max", run->history->backlog.bins, trial->series_bins);
+		json_open("classes", '[');
+		for (const struct class *c = trial->classes; c < end; c++) {
+			open_class(c);
+			json_counts("offered", c->offered.bins, trial->series_bins);
+			json_counts("lost", run->history->lost[c->index].bins, trial->series_bins);
+			json_close('}');
+		}
+		json_close(']');
+		json_close('}');
+	}
+	json_close(']');
+	json_close('}');
+}
+
 void report_json(const struct trial *trial, const char *warning)
 {
 	json_open(NULL, '{');
@@ -120,5 +157,6 @@ void report_json(const struct trial *trial, const char *warning)
 		}
 		json_close(']');
 	}
+	print_series(trial);
 	json_close('}');
 }

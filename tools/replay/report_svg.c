@@ -23,8 +23,7 @@ static const char *const colours[] = {
 
 struct plot {
 	FILE *out;
-	struct trial *trial;
-	u32 shift, bins;	/* of every series */
+	const struct trial *trial;
 	u32 backlog_top;
 	u32 class_count;
 	const struct class *classes[ARRAY_SIZE(colours)];
@@ -44,12 +43,12 @@ static void put_text(const struct plot *plot, double x, double y, const char *st
 
 static double span_of(const struct plot *plot)
 {
-	return (double)((u64)plot->bins << plot->shift);
+	return (double)((u64)plot->trial->series_bins << plot->trial->series_shift);
 }
 
 static double x_of(const struct plot *plot, struct panel panel, double bin)
 {
-	return panel.left + PANEL_WIDTH * bin / plot->bins;
+	return panel.left + PANEL_WIDTH * bin / plot->trial->series_bins;
 }
 
 static double y_of(struct panel panel, double level)
@@ -89,12 +88,11 @@ static void draw_axes(const struct plot *plot, struct panel panel, u32 top, cons
 	}
 }
 
-static void draw_backlog(const struct plot *plot, struct panel panel, struct series *backlog)
+static void draw_backlog(const struct plot *plot, struct panel panel, const struct series *backlog)
 {
-	series_reach(backlog, plot->trial->duration, true);
 	draw_axes(plot, panel, plot->backlog_top, "");
 	fprintf(plot->out, "<path fill='#9aa7b4' d='M%d %.1f", panel.left, y_of(panel, 0));
-	for (u32 i = 0; i < plot->bins; i++)
+	for (u32 i = 0; i < plot->trial->series_bins; i++)
 		fprintf(plot->out, "V%.1fH%.1f",
 			y_of(panel, (double)backlog->bins[i] / plot->backlog_top),
 			x_of(plot, panel, i + 1));
@@ -104,14 +102,14 @@ static void draw_backlog(const struct plot *plot, struct panel panel, struct ser
 /* The line breaks where the class offered nothing for a while. Those drawn first
  * are wider, so that lines which coincide can all be seen.
  */
-static void draw_loss(const struct plot *plot, struct panel panel, u32 place, struct series *lost)
+static void draw_loss(const struct plot *plot, struct panel panel, u32 place,
+		      const struct series *lost)
 {
 	const u64 *offered = plot->classes[place]->offered.bins;
 	u32 joins_before = 0;
 
-	series_reach(lost, plot->trial->duration, false);
 	fprintf(plot->out, "<path class='loss' fill='none' stroke='%s' d='", colours[place]);
-	for (u32 i = 0; i < plot->bins; i++) {
+	for (u32 i = 0; i < plot->trial->series_bins; i++) {
 		if (!offered[i])
 			continue;
 		fprintf(plot->out, "%c%.1f %.1fh0", i < joins_before ? 'L' : 'M',
@@ -169,7 +167,7 @@ static void draw_heading(const struct plot *plot)
 	put_text(plot, BACKLOG_LEFT, 28, "font-size='17' font-weight='bold'", trial->setup->file);
 	snprintf(line, sizeof(line), "%llu packets into a link of %s. Each step is %s.",
 		 trial->packets, human_rate(8 * (double)trial->setup->rate).s,
-		 human_time(span_of(plot) / plot->bins).s);
+		 human_time(span_of(plot) / plot->trial->series_bins).s);
 	put_text(plot, BACKLOG_LEFT, 48, "fill='#555'", line);
 	put_text(plot, BACKLOG_LEFT, 80, "font-size='14'", "Peak backlog, in packets");
 	put_text(plot, LOSS_LEFT, 80, "font-size='14'",
@@ -178,16 +176,12 @@ static void draw_heading(const struct plot *plot)
 	draw_legend(plot);
 }
 
-void report_svg(struct trial *trial, FILE *out)
+void report_svg(const struct trial *trial, FILE *out)
 {
 	const struct run *runs = trial->rounds[0].runs;
 	int rows = (int)trial->setup->qdisc_count;
 	struct plot plot = { out, trial, .backlog_top = 2 };
 
-	for (u32 i = 0; i < trial->class_count; i++)
-		series_reach(&trial->classes[i].offered, trial->duration, false);
-	plot.shift = trial->classes[0].offered.shift;
-	plot.bins = (trial->duration >> plot.shift) + 1;
 	plot.class_count = trial_busiest(trial, plot.classes, ARRAY_SIZE(colours));
 	for (int i = 0; i < rows; i++)
 		plot.backlog_top = max_t(u32, plot.backlog_top, runs[i].peak + runs[i].peak % 2);

@@ -168,28 +168,20 @@ static void print_classes(const struct table *table)
 		       table->trial->class_count);
 }
 
-typedef struct mf_text sweep_fn(const struct trial *trial, const struct run *run);
+enum swept { SWEPT_VALUE, SWEPT_FRAMES, SWEPT_DELAY };
 
-static struct mf_text swept_value(const struct trial *trial, const struct run *run)
+static struct mf_text swept_cell(const struct trial *trial, const struct run *run, enum swept what)
 {
-	return value_cell(trial, &run->total);
-}
-
-static struct mf_text swept_delay(const struct trial *trial, const struct run *run)
-{
-	return max_delay_cell(trial, &run->total);
-}
-
-static struct mf_text swept_frames(const struct trial *trial, const struct run *run)
-{
-	return human_share(run->viewing.decodable, trial->picture_count);
+	if (what == SWEPT_FRAMES)
+		return human_share(run->viewing.decodable, trial->picture_count);
+	return (what == SWEPT_VALUE ? value_cell : max_delay_cell)(trial, &run->total);
 }
 
 /* Here the qdiscs are columns, as a sweep may be long. */
-static void print_sweep(const struct table *table, const char *title, sweep_fn *cell)
+static void print_sweep(const struct table *table, const char *title, enum swept what)
 {
 	const struct trial *trial = table->trial;
-	bool with_optimum = cell == swept_value && !trial->no_optimum;
+	bool with_optimum = what == SWEPT_VALUE && !trial->no_optimum;
 
 	printf("\n%s\n%7s", title, "limit");
 	for (u32 i = 0; i < table->rows; i++)
@@ -202,7 +194,7 @@ static void print_sweep(const struct table *table, const char *title, sweep_fn *
 		printf("%7u", round->limit);
 		for (const struct run *run = round->runs; run < round->runs + table->rows; run++)
 			printf("  %*s", max_t(int, (int)strlen(run->qdisc.name), 9),
-			       cell(trial, run).s);
+			       swept_cell(trial, run, what).s);
 		if (with_optimum)
 			printf("  %9s", value_cell(trial, &best).s);
 		putchar('\n');
@@ -213,8 +205,7 @@ static void print_sweep(const struct table *table, const char *title, sweep_fn *
 static void print_cutoffs(const struct table *table)
 {
 	const struct trial *trial = table->trial;
-	u32 count = min_t(u32, trial->class_count, OTHER_CLASS);
-	u32 most = trial->classes[0].worth, least = trial->classes[count - 1].worth;
+	u32 most = trial->top.worth, least = trial->least_worth;
 
 	for (const struct run *run = table->runs; run < table->runs + table->rows; run++)
 		if (run->cutoff && run->total.dropped && least < most &&
@@ -223,13 +214,16 @@ static void print_cutoffs(const struct table *table)
 			       run->cutoff > most ? "cheap" : "expensive", most);
 }
 
-/* Of those that keep the order, the first to deliver most; pfifo wins a tie. */
+/* Of those that keep the order, the first to deliver most; pfifo wins a tie.
+ * lqd is left out, as there is no such qdisc to load.
+ */
 static const struct run *best_in_order(const struct table *table)
 {
 	const struct run *best = table->runs;
 
 	for (const struct run *run = best; run < table->runs + table->rows; run++)
-		if (run->qdisc.kind != MF_GRQ && run->total.value > best->total.value)
+		if (run->qdisc.kind != MF_GRQ && !qdisc_is_lqd(&run->qdisc) &&
+		    run->total.value > best->total.value)
 			best = run;
 	return best;
 }
@@ -253,7 +247,7 @@ static void print_upshot(const struct table *table)
 {
 	const struct run *pfifo = table->runs, *best = best_in_order(table);
 	const struct trial *trial = table->trial;
-	const struct class *top = trial->classes;
+	const struct class *top = &trial->top;
 
 	if (strcmp(pfifo->qdisc.name, baseline_name(0)) != 0 || table->rows == 1)
 		return;
@@ -272,8 +266,9 @@ static void print_upshot(const struct table *table)
 		       human_share((double)(best->total.value - pfifo->total.value),
 				   (double)max_t(u64, pfifo->total.value, 1)).s);
 		printf("It loses %s of the top class (%s), where pfifo loses %s.\n",
-		       loss_cell(trial, &best->classes[top->index]).s, top->name.s,
-		       loss_cell(trial, &pfifo->classes[top->index]).s);
+		       human_share((double)best->top_lost, (double)best->top_offered).s,
+		       top->name.s,
+		       human_share((double)pfifo->top_lost, (double)pfifo->top_offered).s);
 	}
 }
 
@@ -291,10 +286,10 @@ void report_text(const struct trial *trial)
 	if (trial->class_count > 1)
 		print_classes(&table);
 	if (trial->round_count > 1) {
-		print_sweep(&table, "Value delivered, by limit", swept_value);
+		print_sweep(&table, "Value delivered, by limit", SWEPT_VALUE);
 		if (trial->pictures)
-			print_sweep(&table, "Decodable frames, by limit", swept_frames);
-		print_sweep(&table, "Longest delay, by limit", swept_delay);
+			print_sweep(&table, "Decodable frames, by limit", SWEPT_FRAMES);
+		print_sweep(&table, "Longest delay, by limit", SWEPT_DELAY);
 	}
 	print_signals(&table);
 	if (trial->has_deadlines)

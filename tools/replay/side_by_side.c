@@ -51,6 +51,7 @@ static void start_round(struct trial *trial, u32 index)
 		if (index)
 			qdisc_set(&qdisc, TCA_MF_LIMIT, round->limit);
 		run_init(&round->runs[i], &qdisc, setup->ports, setup->with_history && !index);
+		round->runs[i].keeps_waits = setup->with_waits;
 		if (trial->pictures)
 			round->runs[i].arrived = zalloc(trial->picture_count, sizeof(u32));
 	}
@@ -74,11 +75,15 @@ struct trial *trial_new(const struct setup *setup, const struct trace *trace)
 	return trial;
 }
 
-void trial_log(struct trial *trial, FILE *out)
+void trial_log(struct trial *trial, FILE *sends, FILE *drops)
 {
-	fputs("qdisc,packet,time\n", out);
+	if (sends)
+		fputs("qdisc,packet,time\n", sends);
+	if (drops)
+		fputs("qdisc,packet,time,cause\n", drops);
 	for (u32 i = 0; i < trial->setup->qdisc_count; i++) {
-		trial->rounds[0].runs[i].log = out;
+		trial->rounds[0].runs[i].sends = sends;
+		trial->rounds[0].runs[i].drops = drops;
 		trial->rounds[0].runs[i].number = i;
 	}
 }
@@ -140,6 +145,13 @@ static void price(struct trial *trial, struct offer *offer)
 	}
 	offer->worth = mf_value_of(&trial->worths, a->key);
 	offer->class = class->index;
+	offer->rank = offer->worth << 16 | a->key;
+	if (offer->rank > trial->top_rank) {
+		trial->top_rank = offer->rank;
+		trial->top = (struct class){ .key = a->key, .worth = offer->worth };
+		name_class(trial, &trial->top);
+	}
+	trial->least_worth = min_t(u32, trial->least_worth ?: MF_MAX_VALUE, offer->worth);
 	a->flow = a->flow ?: class->index + 1;
 
 	if (!trial->packets++) {
@@ -148,7 +160,6 @@ static void price(struct trial *trial, struct offer *offer)
 	}
 	trial->value += offer->worth;
 	trial->duration = a->active;
-	trial->has_deadlines |= a->deadline != NO_DEADLINE;
 	class->packets++;
 	if (setup->with_history)
 		series_count(&class->offered, a->active);
@@ -157,17 +168,23 @@ static void price(struct trial *trial, struct offer *offer)
 static void follow_optimum(struct trial *trial, const struct offer *offer)
 {
 	const struct arrival *a = &offer->arrival;
+	bool due = a->deadline != NO_DEADLINE;
+	s64 slots = due && a->deadline >= a->time ? (a->deadline - a->time) / trial->slot + 1 : 0;
 
-	if (trial->has_deadlines)
-		trial->no_optimum = "the trace has deadlines";
+	if (slots > MAX_DEADLINE || (trial->packets > 1 && due != trial->has_deadlines))
+		trial->no_optimum = "the trace has deadlines, and not all are within 12 slots";
 	else if (a->bytes != trial->first_bytes)
 		trial->no_optimum = "the packets differ in size; see --slot";
 	else if (a->time % trial->slot)
 		trial->no_optimum = "the packets come between slots; see --slot";
-	else
-		for (u32 i = 0; i < trial->round_count; i++)
-			optimum_arrive(trial->rounds[i].optimum, a->time / trial->slot,
-				       offer->worth);
+	for (u32 i = 0; i < trial->round_count && !trial->no_optimum; i++) {
+		struct optimum *opt = trial->rounds[i].optimum;
+
+		if (due)
+			optimum_arrive_due(opt, a->time / trial->slot, offer->worth, slots);
+		else
+			optimum_arrive(opt, a->time / trial->slot, offer->worth);
+	}
 }
 
 bool trial_step(struct trial *trial, struct trace *trace)
@@ -182,6 +199,7 @@ bool trial_step(struct trial *trial, struct trace *trace)
 		price(trial, &offers[count]);
 		if (!trial->no_optimum)
 			follow_optimum(trial, &offers[count]);
+		trial->has_deadlines |= offers[count].arrival.deadline != NO_DEADLINE;
 	}
 	for (u32 round = 0; round < trial->round_count; round++)
 		for (u32 i = 0; i < trial->setup->qdisc_count; i++)
@@ -196,11 +214,31 @@ static int by_falling_worth(const void *a, const void *b)
 	return (int)y->worth - (int)x->worth ?: (int)y->key - (int)x->key;
 }
 
+/* What a viewer gets to see of a video, given which packets arrived. */
+static void count_frames(const struct trial *trial, struct run *run)
+{
+	bool *good = zalloc(trial->picture_count, sizeof(*good));
+
+	for (u32 i = 0; i < trial->picture_count; i++) {
+		const struct picture *p = &trial->pictures[i];
+
+		good[i] = run->arrived[i] == p->packets;
+		run->viewing.whole += good[i];
+		for (size_t n = 0; n < ARRAY_SIZE(p->needs); n++)
+			good[i] &= p->needs[n] == NO_PICTURE || good[p->needs[n]];
+		run->viewing.decodable += good[i];
+	}
+	free(good);
+}
+
 static void finish_run(const struct trial *trial, struct run *run)
 {
 	run_finish(run);
-	if (trial->pictures)
-		run->viewing = viewing_of(trial->pictures, trial->picture_count, run->arrived);
+	if (run->history)
+		series_reach(&run->history->backlog, trial->duration, true);
+	for (u32 i = 0; run->history && i < trial->class_count; i++)
+		series_reach(&run->history->lost[i], trial->duration, false);
+	count_frames(trial, run);
 }
 
 void trial_finish(struct trial *trial)
@@ -208,6 +246,10 @@ void trial_finish(struct trial *trial)
 	for (u32 round = 0; round < trial->round_count; round++)
 		for (u32 i = 0; i < trial->setup->qdisc_count; i++)
 			finish_run(trial, &trial->rounds[round].runs[i]);
+	for (u32 i = 0; i < trial->class_count; i++)
+		series_reach(&trial->classes[i].offered, trial->duration, false);
+	trial->series_shift = trial->classes[0].offered.shift;
+	trial->series_bins = (trial->duration >> trial->series_shift) + 1;
 	qsort(trial->classes, trial->class_count, sizeof(struct class), by_falling_worth);
 }
 
@@ -216,7 +258,7 @@ void trial_free(struct trial *trial)
 	for (u32 round = 0; round < trial->round_count; round++) {
 		for (u32 i = 0; i < trial->setup->qdisc_count; i++)
 			run_free(&trial->rounds[round].runs[i]);
-		optimum_free(trial->rounds[round].optimum);
+		free(trial->rounds[round].optimum);
 	}
 	free(trial);
 }

@@ -6,7 +6,7 @@
 #include "offline_optimum.h"
 #include "qdisc_on_link.h"
 
-#define MAX_QDISCS	32
+#define MAX_QDISCS	33
 #define MAX_SWEEP	32
 #define OTHER_CLASS	(MAX_CLASSES - 1)
 
@@ -18,7 +18,7 @@ struct setup {
 	u32 limit;			/* 0: each qdisc's default */
 	u32 slot_bytes;			/* 0: packets keep their sizes and times */
 	u32 ports;
-	bool with_history;
+	bool with_history, with_waits;
 	struct tc_mf_values values;
 	u32 qdisc_count, sweep_count;
 	struct qdisc qdiscs[MAX_QDISCS];
@@ -52,6 +52,9 @@ struct trial {
 	s64 slot;			/* ns */
 	u32 first_bytes;
 	const char *no_optimum;		/* why the trace is outside the papers' model */
+	struct class top;		/* the most valuable key, even if it is among `other` */
+	u32 top_rank, least_worth;
+	u32 series_shift, series_bins;	/* in the end, of every series */
 	u32 class_count;
 	struct class classes[MAX_CLASSES];	/* in the end, the most valuable first */
 	u8 class_of[MF_MAX_VALUE + 1];		/* by key, plus one */
@@ -61,8 +64,8 @@ struct trial {
 
 struct trial *trial_new(const struct setup *setup, const struct trace *trace);
 
-/* From now on, write a row of CSV for each packet that the first round sends. */
-void trial_log(struct trial *trial, FILE *out);
+/* From now on, write a row of CSV for each packet that the first round sends or drops. */
+void trial_log(struct trial *trial, FILE *sends, FILE *drops);
 
 /* Takes the next packets of @trace. Returns false once there are no more. */
 bool trial_step(struct trial *trial, struct trace *trace);
@@ -77,6 +80,6 @@ u32 trial_busiest(const struct trial *trial, const struct class **classes, u32 r
 
 void report_text(const struct trial *trial);
 void report_json(const struct trial *trial, const char *warning);
-void report_svg(struct trial *trial, FILE *out);
+void report_svg(const struct trial *trial, FILE *out);
 
 #endif

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <math.h>
 #include <stdlib.h>
 
 #include "../fatal.h"
@@ -20,15 +21,44 @@ static bool is_pool(const struct question *q)
 	return q->qdisc.kind == MF_HARMONIC;
 }
 
-static bool has_bound(const struct question *q)
+struct bound {
+	double ratio;		/* 0 if we know of none */
+	const char *caveat;	/* a sentence, or NULL */
+};
+
+static double spread_of(const struct alphabet *a)
 {
-	return q->qdisc.kind == MF_MARKFLUSH && !q->qdisc.baseline;
+	u32 least = MF_MAX_VALUE, most = 1;
+
+	for (u32 i = 0; i < a->count; i++) {
+		least = min_t(u32, least, a->worth[i]);
+		most = max_t(u32, most, a->worth[i]);
+	}
+	return (double)most / least;
 }
 
-static double bound_of(const struct question *q)
+/* Documentation/policies.md gives the source of each. */
+static struct bound bound_of(const struct question *q)
 {
-	return mf_bound(mf_decimal(q->config.opt[TCA_MF_ALPHA]),
-			mf_decimal(q->config.opt[TCA_MF_R]));
+	const u64 *opt = q->config.opt;
+
+	if (qdisc_is_lqd(&q->qdisc))
+		return (struct bound){ 1.6918, NULL };
+	if (q->qdisc.baseline)
+		return (struct bound){ q->qdisc.blind_value ? spread_of(&q->alphabet) : 1, NULL };
+	if (q->qdisc.kind == MF_GRQ)
+		return (struct bound){ 2, NULL };
+	if (is_pool(q) && opt[TCA_MF_POLICY] != TC_MF_POLICY_HARMONIC)
+		return (struct bound){ 0, "Its worst case grows in proportion to the ports." };
+	if (is_pool(q))
+		return (struct bound){ 2 + log(q->alphabet.ports),
+				       "The proof is of the published rule, which can overfill." };
+	if (q->qdisc.kind == MF_MARKFLUSH)
+		return (struct bound){ mf_bound(mf_decimal(opt[TCA_MF_ALPHA]),
+						mf_decimal(opt[TCA_MF_R])), NULL };
+	if (fabs(mf_decimal(opt[TCA_MF_BETA]) - 2 - sqrt(3)) > 0.001)
+		return (struct bound){ 0, "At the default beta, `eager` has 1.7321." };
+	return (struct bound){ sqrt(3), opt[TCA_MF_EAGER] ? NULL : "The proof is of `eager`." };
 }
 
 static double ratio_of(const struct worst_case *worst)
@@ -41,16 +71,20 @@ static u32 label_of(const struct question *q, u32 arrival)
 	return is_pool(q) ? arrival : q->alphabet.value[arrival];
 }
 
-/* The options with which replay reads the trace as the search meant it. */
-static void print_replay(FILE *out, const struct question *q)
+/* The command, to be freed, with which replay reads the trace as the search meant it. */
+static char *replay_command(const struct question *q)
 {
 	const struct alphabet *a = &q->alphabet;
 	bool remapped = a->value[1] != a->worth[1];
+	char *command;
+	size_t len;
+	FILE *out = granted(open_memstream(&command, &len));
 
 	fputs("markflush replay ", out);
+	fputs(*q->trace == '-' ? "./" : "", out);
 	escape_shell(out, q->trace);
 	fprintf(out, " --rate " TRACE_RATE " --qdisc '%s", q->qdisc.name);
-	if (has_bound(q) && a->value[0] >= MF_CUTOFF)
+	if (q->qdisc.kind == MF_MARKFLUSH && !q->qdisc.baseline && a->value[0] >= MF_CUTOFF)
 		fprintf(out, " cutoff %u", a->value[1]);
 	if (remapped)
 		fprintf(out, " value %u=%u' --value %u=%u", a->value[1], a->value[1], a->value[1],
@@ -59,6 +93,8 @@ static void print_replay(FILE *out, const struct question *q)
 		fputc('\'', out);
 	if (is_pool(q))
 		fprintf(out, " --ports %u", a->ports);
+	output_close(out, "the command");
+	return command;
 }
 
 static void write_walk(FILE *out, const struct question *q, const struct walk *walk, u64 *slot)
@@ -72,6 +108,9 @@ static void write_walk(FILE *out, const struct question *q, const struct walk *w
 			q->alphabet.value[*input]);
 		if (is_pool(q))
 			fprintf(out, ",%u", *input);
+		if (q->alphabet.deadlines)
+			fprintf(out, ",%s",
+				mf_scaled(*slot + deadline_of(&q->alphabet, *input) - 1, 1000).s);
 		fputc('\n', out);
 	}
 }
@@ -81,7 +120,8 @@ void answer_trace(const struct question *q, const struct worst_case *worst)
 	FILE *out = output_open(q->trace);
 	u64 slot = 0;
 
-	fprintf(out, "time,bytes,value%s\n", is_pool(q) ? ",port" : "");
+	fprintf(out, "time,bytes,value%s%s\n", is_pool(q) ? ",port" : "",
+		q->alphabet.deadlines ? ",deadline" : "");
 	if (worst->lead_in.len)
 		write_walk(out, q, &worst->lead_in, &slot);
 	for (u32 turns = worst->lead_in.len ? TRACE_TURNS : 1; turns--;)
@@ -96,21 +136,34 @@ static void print_walk(const struct question *q, const struct walk *walk)
 
 		for (run = 1; i + run < walk->len && walk->inputs[i + run] == input;)
 			run++;
-		if (input == q->alphabet.count)
+		if (input == q->alphabet.count) {
 			printf("  %3u slot%s\n", run, run > 1 ? "s pass" : " passes");
-		else
-			printf("  %3u arrive%s %s %u\n", run, run > 1 ? "" : "s",
-			       is_pool(q) ? "for port" : "of value", label_of(q, input));
+			continue;
+		}
+		printf("  %3u arrive%s %s %u", run, run > 1 ? "" : "s",
+		       is_pool(q) ? "for port" : "of value", label_of(q, input));
+		if (q->alphabet.deadlines)
+			printf(", with deadline %u", deadline_of(&q->alphabet, input));
+		putchar('\n');
 	}
 }
 
 void answer_text(const struct question *q, const struct worst_case *worst)
 {
+	char *command = q->trace ? replay_command(q) : NULL;
+	struct bound bound = bound_of(q);
+
 	printf("Worst case of %s: %.4f\n", q->qdisc.name, ratio_of(worst));
 	printf("That is optimum / delivered = %lld / %lld, over all arrivals (%u states).\n",
 	       worst->cycle.optimum, worst->cycle.delivered, worst->states);
-	if (has_bound(q))
-		printf("The proven bound for any limit is %.4f.\n", bound_of(q));
+	if (bound.ratio)
+		printf("The proven bound for any limit is %.4f.", bound.ratio);
+	else
+		printf("We know of no proven bound for this setting.");
+	printf("%s%s\n", bound.caveat ? " " : "", bound.caveat ?: "");
+	if (q->alphabet.deadlines)
+		printf("Deadlines are 1 to %u slots, of which the first is that of the arrival.\n",
+		       q->alphabet.deadlines);
 
 	puts("\nFrom an empty queue:");
 	if (worst->lead_in.len) {
@@ -118,54 +171,54 @@ void answer_text(const struct question *q, const struct worst_case *worst)
 		puts("Then, again and again:");
 	}
 	print_walk(q, &worst->cycle);
-	if (q->trace) {
-		fputs("\nTo see it happen:\n  ", stdout);
-		print_replay(stdout, q);
-		putchar('\n');
-	}
+	if (command)
+		printf("\nTo see it happen:\n  %s\n", command);
+	free(command);
 }
 
 static void json_walk(const char *key, const struct question *q, const struct walk *walk)
 {
 	json_open(key, '[');
 	for (u32 i = 0; i < walk->len; i++) {
-		if (walk->inputs[i] == q->alphabet.count)
+		u32 input = walk->inputs[i];
+
+		if (input == q->alphabet.count) {
 			json_string(NULL, "slot");
-		else
-			json_count(NULL, label_of(q, walk->inputs[i]));
+		} else if (q->alphabet.deadlines) {
+			json_open(NULL, '{');
+			json_count("value", label_of(q, input));
+			json_count("deadline", deadline_of(&q->alphabet, input));
+			json_close('}');
+		} else {
+			json_count(NULL, label_of(q, input));
+		}
 	}
 	json_close(']');
 }
 
-static void json_replay(const struct question *q)
-{
-	char *command;
-	size_t len;
-	FILE *out = open_memstream(&command, &len);
-
-	if (!out)
-		die("out of memory");
-	print_replay(out, q);
-	output_close(out, "the command");
-	json_string("replay", command);
-	free(command);
-}
-
 void answer_json(const struct question *q, const struct worst_case *worst)
 {
+	char *command = q->trace ? replay_command(q) : NULL;
+	struct bound bound = bound_of(q);
+
 	json_open(NULL, '{');
 	json_string("name", q->qdisc.name);
 	json_string("kind", q->qdisc.kind_name);
 	json_count("limit", q->config.opt[TCA_MF_LIMIT]);
 	json_real("ratio", ratio_of(worst));
-	if (has_bound(q))
-		json_real("bound", bound_of(q));
+	if (bound.ratio)
+		json_real("bound", bound.ratio);
+	if (bound.caveat)
+		json_string("caveat", bound.caveat);
+	if (q->alphabet.deadlines)
+		json_count("deadline", q->alphabet.deadlines);
 	json_count("optimum", worst->cycle.optimum);
 	json_count("delivered", worst->cycle.delivered);
 	json_count("states", worst->states);
 	json_walk("lead_in", q, &worst->lead_in);
 	json_walk("cycle", q, &worst->cycle);
-	if (q->trace)
-		json_replay(q);
+	if (command)
+		json_string("replay", command);
 	json_close('}');
+	free(command);
 }

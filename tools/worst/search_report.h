@@ -9,6 +9,7 @@ struct question {
 	struct qdisc qdisc;
 	struct mf_config config;
 	struct alphabet alphabet;
+	u32 deadline;		/* the longest that was asked for, or 0 */
 	const char *trace;	/* the file to write, or NULL */
 };
 

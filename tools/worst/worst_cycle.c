@@ -199,9 +199,3 @@ void worst_case_find(struct worst_case *worst, const struct machine *online,
 	free(g.nodes);
 	free(g.scratch);
 }
-
-void worst_case_free(struct worst_case *worst)
-{
-	free(worst->lead_in.inputs);
-	free(worst->cycle.inputs);
-}

@@ -6,7 +6,7 @@
 #include "state_machine.h"
 
 struct walk {
-	u8 *inputs;
+	u8 *inputs;		/* the owner frees them */
 	u32 len;
 	s64 optimum, delivered;
 };
@@ -19,6 +19,5 @@ struct worst_case {
 
 void worst_case_find(struct worst_case *worst, const struct machine *online,
 		     const struct machine *offline);
-void worst_case_free(struct worst_case *worst);
 
 #endif

@@ -16,11 +16,6 @@ bool input_fail(struct input *in, const char *fmt, ...)
 	va_start(args, fmt);
 	vsnprintf(in->error, sizeof(in->error), fmt, args);
 	va_end(args);
-
-	/* The message may quote the file, and goes to a terminal. */
-	for (char *c = in->error; *c; c++)
-		if (*c < ' ' || *c > '~')
-			*c = '?';
 	return false;
 }
 
@@ -44,9 +39,7 @@ void input_open(struct input *in, int fd)
 {
 	struct stat st;
 
-	*in = (struct input){ .gz = gzdopen(fd, "r") };
-	if (!in->gz)
-		die("out of memory");
+	*in = (struct input){ .gz = granted(gzdopen(fd, "r")) };
 	if (!fstat(fd, &st) && S_ISREG(st.st_mode))
 		in->size = st.st_size;
 	in->head_len = unpack(in, in->head, sizeof(in->head));

@@ -49,6 +49,7 @@ struct reading {
 	u32 interface;
 	bool frame_lengths;	/* in place of IP lengths */
 	u32 packet_size;	/* to cut a video's frames into */
+	bool sort;		/* read it all first, and give the packets by their times */
 	bool flows;		/* fill in @flow and @ect, which takes time */
 };
 
@@ -70,7 +71,7 @@ enum skip {
 
 /* What was odd about the file, though not enough to refuse it. */
 struct oddities {
-	u64 stepped_back, gaps, oversize;
+	u64 jittered, unsorted, gaps, oversize;
 	u64 skipped[SKIPS];
 	u64 incoming, outgoing;
 	u64 no_dscp, two_dscps, not_video;
@@ -78,6 +79,7 @@ struct oddities {
 	const char *doubt;	/* about what the columns mean, or NULL */
 	const char *remedy;
 	int link_type;		/* the last unknown one */
+	u32 ethertype;		/* the same, or 0 */
 	char column[32];	/* the first that was ignored */
 };
 
@@ -86,6 +88,7 @@ struct trace {
 	struct reading how;
 	enum tc_mf_key key;
 	bool has_ports;
+	bool captured;		/* a capture or its export, whose stamps may have jitter */
 	u32 ports;		/* seen so far */
 	u64 packets;
 	struct oddities odd;
@@ -100,22 +103,15 @@ struct trace {
 	void *reader;
 
 	s64 stamp, time, active;
+	bool behind;		/* the last packet's stamp was before @stamp */
+	struct arrival *sorted;
+	u64 sorted_count;
 };
 
 static inline void trace_doubt(struct trace *trace, const char *doubt, const char *remedy)
 {
 	trace->odd.doubt = doubt;
 	trace->odd.remedy = remedy;
-}
-
-/* One of the flags that pick among a capture's frames, or NULL if none is given. */
-static inline const char *flag_for_captures(const struct reading *how)
-{
-	if (how->filter)
-		return "--filter";
-	if (how->copies)
-		return "--copies";
-	return how->one_interface ? "--interface" : NULL;
 }
 
 #endif

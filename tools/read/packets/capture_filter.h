@@ -11,7 +11,7 @@
 /* All zeroes passes everything. */
 struct filter {
 	struct bpf_program program;
-	enum { SEES_IP, SEES_UNTAGGED, SEES_FRAME } sees;
+	enum { SEES_IP, SEES_LINK_AND_IP, SEES_UNTAGGED, SEES_FRAME } sees;
 };
 
 bool filter_compile(struct filter *filter, struct input *in, int link_type, const char *text);

@@ -19,10 +19,7 @@
 
 bool capture_link_init(struct capture_link *link, struct trace *trace, int link_type)
 {
-	*link = (struct capture_link){
-		link_type, .layer = link_layer_find(link_type),
-		.plain = link_type == DLT_EN10MB && !flag_for_captures(&trace->how),
-	};
+	*link = (struct capture_link){ link_type, .layer = link_layer_find(link_type) };
 	return !trace->how.filter || !link->layer ||
 	       filter_compile(&link->filter, &trace->in, link_type, trace->how.filter);
 }
@@ -52,11 +49,16 @@ static struct mf_frame classify(struct frame frame, const struct payload *p)
 	return (struct mf_frame){};
 }
 
-static enum skip why_not_ip(struct frame frame, const struct payload *p)
+static enum skip why_not_ip(struct frame frame, const struct payload *p, struct oddities *odd)
 {
-	bool cut = frame.captured < frame.length;
+	bool cut = frame.captured < frame.length && frame.captured < p->at + SHIMS;
+	u32 type = p->type;
 
-	switch (p->type) {
+	for (u32 at = p->at; mf_tag_len(type) && at + mf_tag_len(type) <= frame.captured;) {
+		at += mf_tag_len(type);
+		type = frame_be16(frame, at - ETH_TLEN);
+	}
+	switch (type) {
 	case PAYLOAD_CUT_OFF:
 	case ETH_P_IP:
 	case ETH_P_IPV6:
@@ -69,9 +71,11 @@ static enum skip why_not_ip(struct frame frame, const struct payload *p)
 	case ETH_P_MPLS_MC:
 		break;
 	default:
-		cut &= mf_is_vlan(p->type);
+		cut &= mf_is_vlan(type);
+		if (!cut && type >= ETH_P_802_3_MIN && type < PAYLOAD_IP)
+			odd->ethertype = type;
 	}
-	return cut && frame.captured < p->at + SHIMS ? SKIP_TOO_SHORT : SKIP_NOT_IP;
+	return cut ? SKIP_TOO_SHORT : SKIP_NOT_IP;
 }
 
 /* Makes @ip as long as its header says. */
@@ -176,7 +180,6 @@ static struct frame rest_of(struct frame frame, u32 at, u32 end)
 static void describe(struct trace *trace, struct mf_frame found, struct frame ip, u32 headers,
 		     struct arrival *arrival)
 {
-	trace->odd.oversize += ip.length > IP_MAX_LEN;
 	arrival->bytes = ip.length;
 	if (trace->how.frame_lengths)
 		arrival->bytes = min_t(u32, ip.length + headers, TRACE_MAX_BYTES);
@@ -199,7 +202,7 @@ static enum skip read_packet(struct capture *c, struct trace *trace, struct arri
 						found.version ? at : U32_MAX))
 		return SKIP_FILTERED;
 	if (!found.version)
-		return found.lane ? SKIP_NOT_IP : why_not_ip(c->frame, p);
+		return found.lane ? SKIP_NOT_IP : why_not_ip(c->frame, p, &trace->odd);
 	if (found.lane)
 		return SKIP_LANE;
 	skip = measure(&ip, found.version);
@@ -224,33 +227,15 @@ static bool read_payload(struct capture *c, struct trace *trace, struct arrival 
 	return !skip;
 }
 
-static __out_of_line bool read_any(struct capture *c, struct trace *trace, struct arrival *arrival)
+__flatten bool capture_read(struct capture *c, struct trace *trace, struct arrival *arrival)
 {
+	arrival->time = c->time;
 	c->payload = (struct payload){
 		.type = PAYLOAD_UNKNOWN_LINK, .end = c->frame.length, .place = c->place,
 	};
 	if (c->link->layer)
 		link_layer_read(c->link->layer, c->frame, &c->payload);
 	return read_payload(c, trace, arrival) || capture_read_more(c, trace, arrival);
-}
-
-/* Most frames are IP on one Ethernet, and need none of read_any()'s questions. */
-__flatten bool capture_read(struct capture *c, struct trace *trace, struct arrival *arrival)
-{
-	struct frame frame = c->frame, ip;
-	struct mf_frame found;
-
-	arrival->time = c->time;
-	if (!c->link->plain || c->place.one_of_many || c->place.direction ||
-	    frame.captured < ETH_HLEN)
-		return read_any(c, trace, arrival);
-	found = mf_frame_read(mf_be16(frame.data + 2 * ETH_ALEN), frame.data, ETH_HLEN,
-			      frame.captured);
-	ip = rest_of(frame, found.offset, frame.length);
-	if (!found.version || found.lane || measure(&ip, found.version))
-		return read_any(c, trace, arrival);
-	describe(trace, found, ip, found.offset, arrival);
-	return true;
 }
 
 bool capture_read_more(struct capture *c, struct trace *trace, struct arrival *arrival)

@@ -10,7 +10,6 @@
 struct capture_link {
 	int link_type;
 	const struct link_layer *layer;		/* NULL: unknown */
-	bool plain;				/* Ethernet, and no flag picks among its frames */
 	struct filter filter;
 };
 

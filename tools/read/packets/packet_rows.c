@@ -16,7 +16,8 @@
 struct looks {
 	bool zero, unnamed, large, above_one;	/* some value is */
 	bool sizes;				/* some size cannot be a DSCP */
-	u32 last, rises;			/* of the values */
+	u32 last;				/* of the values */
+	u64 count, rises;
 };
 
 struct packet_reader {
@@ -46,6 +47,7 @@ static void note_looks(struct looks *looks, u32 bytes, u32 value)
 	looks->sizes = looks->sizes || !mf_dscp_name(bytes);
 	looks->rises += value >= looks->last + LEAST_STEP;
 	looks->last = value;
+	looks->count++;
 }
 
 /* With no header the third column is a value, but other programs put other things there. */
@@ -57,7 +59,7 @@ static void doubt_looks(struct trace *trace, const struct looks *looks)
 	else if (looks->large && !looks->sizes)
 		trace_doubt(trace, "the second column is taken as bytes, but looks like DSCP",
 			    "if it is, give --columns time,dscp,bytes");
-	else if (looks->large && trace->packets > 4 && looks->rises >= trace->packets - 1)
+	else if (looks->large && looks->count > 4 && looks->rises >= looks->count - 1)
 		trace_doubt(trace, "the values keep growing, as a position in a file does",
 			    "for a video, " VIDEO_ADVICE);
 }
@@ -67,8 +69,10 @@ static bool read_valued(struct trace *trace, struct rows *rows, struct arrival *
 	struct packet_reader *r = trace->reader;
 	enum column bytes = header_has(&rows->header, COLUMN_BYTES) ? COLUMN_BYTES : COLUMN_IP_LEN;
 
+	arrival->key = 1;
 	if (!row_whole(rows, bytes, 1, TRACE_MAX_BYTES, &arrival->bytes) ||
-	    !row_whole(rows, COLUMN_VALUE, 0, MF_MAX_VALUE, &arrival->key))
+	    (header_has(&rows->header, COLUMN_VALUE) &&
+	     !row_whole(rows, COLUMN_VALUE, 0, MF_MAX_VALUE, &arrival->key)))
 		return false;
 	if (rows->header.assumed)
 		note_looks(&r->looks, arrival->bytes, arrival->key);
@@ -205,8 +209,9 @@ void packet_rows_open(struct trace *trace, struct rows *rows)
 	trace->reader = r;
 	trace->read = read_packet;
 	trace->close = close_reader;
-	if (header_has(header, COLUMN_VALUE))
+	if (header_has(header, COLUMN_VALUE) || !header_has_dscp(header))
 		trace->key = TC_MF_KEY_PRIORITY;
+	trace->captured = header->dialect != DIALECT_OWN;
 	trace->has_ports = header_has(header, COLUMN_PORT);
 	trace->ports = !trace->has_ports;
 	r->extras = trace->has_ports || header_has(header, COLUMN_DEADLINE) ||

@@ -12,7 +12,7 @@
 #include "readers.h"
 
 #define DEFAULT_PACKET_SIZE	1400
-#define MAX_PICTURES		BIT(26)
+#define MAX_PICTURES		4194304	/* 19 hours, at 60 a second */
 #define MAX_STREAMS		64
 #define MAX_B_FRAMES		32
 #define UNKNOWN			(-S64_MAX)
@@ -117,7 +117,8 @@ static bool read_listing(struct trace *trace, struct rows *rows, struct listing 
 		    !row_whole(rows, COLUMN_STREAM, 0, MAX_STREAMS - 1, &e.stream))
 			return false;
 		if (list->count == MAX_PICTURES)
-			return input_fail(&trace->in, "the video has too many frames");
+			return input_fail(&trace->in, "a list may have %u frames at most; %s",
+					  MAX_PICTURES, "replay it in parts");
 		if (!(list->count & (list->count - 1)))
 			list->entries = resize(list->entries, 2 * list->count, sizeof(e));
 		list->entries[list->count++] = e;

@@ -14,11 +14,17 @@
 /* Nanoseconds since 1970 overflow in 2262. */
 #define LAST_YEAR	(2200 - 1900)
 
-/* Returns what follows the date, or NULL if there is none. */
-static const char *parse_date(const char *text, s64 *days)
+/* Returns what follows the date, which may be absent. */
+static const char *parse_date(const char *text, s64 *days, enum date *date)
 {
-	static const char *const forms[] = { "%Y-%m-%d", "%Y/%j", TSHARK_DATE, "%b %d %Y" };
+	static const char *const forms[] = {
+		"%Y-%m-%d", "%Y/%j", TSHARK_DATE, "%b %d %Y", "%Y/%m/%d", "%Y.%m.%d", "%d.%m.%Y",
+		"%d.%m.%y", "%d-%b-%Y", "%d %b %Y", "%m/%d/%Y", "%d/%m/%Y", "%m/%d/%y", "%d/%m/%y",
+		"%d-%m-%Y", "%m-%d-%Y",
+	};
+	enum { FIRST_GUESS = 10 };
 
+	*date = DATE_NONE;
 	for (size_t i = 0; i < ARRAY_SIZE(forms); i++) {
 		struct tm tm = {};
 		const char *end = strptime(text, forms[i], &tm);
@@ -29,9 +35,10 @@ static const char *parse_date(const char *text, s64 *days)
 		/* By hand, as time_t may end in 2038. */
 		*days = (years - 70) * 365 + (years - 69) / 4 - (years - 1) / 100 +
 			(years + 299) / 400 + tm.tm_yday;
+		*date = i < FIRST_GUESS ? DATE_KNOWN : DATE_GUESSED;
 		return end + 1;
 	}
-	return NULL;
+	return text;
 }
 
 static bool parse_zone(const char *text, s64 *minutes)
@@ -48,7 +55,7 @@ static bool parse_zone(const char *text, s64 *minutes)
 	return true;
 }
 
-bool clock_parse(const char *text, s64 *ns, bool *dated)
+bool clock_parse(const char *text, s64 *ns, enum date *date)
 {
 	char copy[80], seconds[32];
 	struct decimal number;
@@ -60,9 +67,7 @@ bool clock_parse(const char *text, s64 *ns, bool *dated)
 	snprintf(copy, sizeof(copy), "%s", text);
 	for (char *c = strchr(copy, GLUE); c; c = strchr(c, GLUE))
 		*c = ' ';
-	text = parse_date(copy, &days);
-	*dated = text;
-	text = strptime(text ?: copy, "%H:%M:", &tm);
+	text = strptime(parse_date(copy, &days, date), "%H:%M:", &tm);
 	if (!text)
 		return false;
 	len = strspn(text, DIGITS ".,");

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Times of day, with or without a date, as Wireshark and ffprobe print them. */
+/* Times of day, with or without a date, as Wireshark, ffprobe and spreadsheets print them. */
 #ifndef MF_CLOCK_TIME_H
 #define MF_CLOCK_TIME_H
 
@@ -7,10 +7,16 @@
 
 #define NSEC_PER_DAY	(86400 * (s64)NSEC_PER_SEC)
 
-/* Gives the time since 1970 if *@dated, else since midnight. Whole seconds are
+enum date {
+	DATE_NONE,
+	DATE_KNOWN,
+	DATE_GUESSED,	/* such as 03/04/2026, whose day and month may be either way round */
+};
+
+/* Gives the time since 1970, or with no date since midnight. Whole seconds are
  * refused, as they say nothing about a queue. A zone's name is ignored.
  */
-bool clock_parse(const char *text, s64 *ns, bool *dated);
+bool clock_parse(const char *text, s64 *ns, enum date *date);
 
 /* tshark does not quote "Nov 14, 2023 22:13:20.5 UTC". This takes @separator out
  * of each such date, so that it stays one cell.

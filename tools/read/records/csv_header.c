@@ -133,12 +133,6 @@ static bool read_heading(struct header *header, char *text, int cell, bool only_
 	return true;
 }
 
-static bool has_dscp(const struct header *h)
-{
-	return header_has(h, COLUMN_DSCP) || header_has(h, COLUMN_DS_FIELD) ||
-	       header_has(h, COLUMN_DSCP6) || header_has(h, COLUMN_DS_FIELD6);
-}
-
 /* A file of ours may share a name or two with the others. */
 static void settle_dialect(struct header *h)
 {
@@ -146,7 +140,7 @@ static void settle_dialect(struct header *h)
 		     header_has(h, COLUMN_FLAGS);
 
 	if (header_has(h, COLUMN_VALUE) ||
-	    (h->dialect == DIALECT_FFPROBE && (has_dscp(h) || !typed)))
+	    (h->dialect == DIALECT_FFPROBE && (header_has_dscp(h) || !typed)))
 		h->dialect = DIALECT_OWN;
 	if (h->dialect == DIALECT_OWN && header_has(h, COLUMN_DSCP))
 		h->cell[COLUMN_DS_FIELD] = ABSENT;
@@ -156,6 +150,7 @@ static void settle_dialect(struct header *h)
 	h->style.every_space = h->dialect == DIALECT_TSHARK;
 }
 
+/* Ports or deadlines give the qdiscs something to choose by, even with no values. */
 static int first_missing(const struct header *h)
 {
 	bool video = h->dialect == DIALECT_FFPROBE;
@@ -166,7 +161,10 @@ static int first_missing(const struct header *h)
 	if (!header_has(h, COLUMN_BYTES) && !header_has(h, COLUMN_IP_LEN) &&
 	    !header_has(h, COLUMN_IP6_PAYLOAD))
 		return COLUMN_BYTES;
-	return video || has_dscp(h) || header_has(h, COLUMN_VALUE) ? ABSENT : COLUMN_VALUE;
+	if (h->dialect == DIALECT_OWN &&
+	    (header_has(h, COLUMN_PORT) || header_has(h, COLUMN_DEADLINE)))
+		return ABSENT;
+	return video || header_has_dscp(h) || header_has(h, COLUMN_VALUE) ? ABSENT : COLUMN_VALUE;
 }
 
 static bool is_row(char *const *cells, int count)
@@ -208,7 +206,8 @@ static int read_line(struct header *header, const char *line, char separator)
 
 	if (first_missing(header) == ABSENT && header->twice == ABSENT &&
 	    header->odd_unit == ABSENT &&
-	    (header->stock_titles < 4 || header_has(header, COLUMN_VALUE)))
+	    ((header->stock_titles < 4 && header_has_dscp(header)) ||
+	     header_has(header, COLUMN_VALUE)))
 		return found;
 	return read_headings(header, line, separator, false);
 }
@@ -261,6 +260,7 @@ bool header_find(struct lines *sample, struct header *best)
 	int most = 0;
 
 	header_init(best, 0);
+	sample->separators = separators;
 	while (sample->number < MAX_TITLE_LINES && (line = lines_next(sample))) {
 		const char *text = line + strspn(line, separators);
 		int found = read_best(&header, line);
@@ -290,7 +290,7 @@ static int cells_of_row(const struct header *header, const char *line)
 	int at = header->cell[header_has(header, COLUMN_TIME) ? COLUMN_TIME : COLUMN_DELTA];
 	char *copy = format("%s", line), *cells[MAX_CELLS];
 	struct decimal number;
-	bool dated;
+	enum date date;
 	int count;
 	s64 ns;
 
@@ -298,7 +298,7 @@ static int cells_of_row(const struct header *header, const char *line)
 	count = cells_split(copy, header->style, cells);
 	if (count <= at || count < 2 ||
 	    (at != ABSENT && !decimal_parse(cells[at], &number) &&
-	     !clock_parse(cells[at], &ns, &dated) && strcmp(cells[at], "N/A") != 0))
+	     !clock_parse(cells[at], &ns, &date) && strcmp(cells[at], "N/A") != 0))
 		count = 0;
 	free(copy);
 	return count;
@@ -321,7 +321,7 @@ static bool read_list(struct input *in, struct header *header, const char *list)
 	}
 	free(copy);
 	/* It is most likely tshark's, so read it as leniently. */
-	if (header->dialect == DIALECT_OWN && header->twice == ABSENT && has_dscp(header))
+	if (header->dialect == DIALECT_OWN && header->twice == ABSENT && header_has_dscp(header))
 		header->dialect = DIALECT_WIRESHARK;
 	settle_dialect(header);
 	header->style.apostrophes = header->dialect >= DIALECT_WIRESHARK;
@@ -340,8 +340,9 @@ bool header_from_list(struct lines *sample, struct header *header, const char *l
 
 	if (!read_list(sample->in, header, list))
 		return false;
+	sample->separators = separators;
 	while (sample->number < MAX_TITLE_LINES && (line = lines_next(sample))) {
-		header->line = sample->number - 1;
+		header->line = sample->number - sample->breaks - 1;
 		for (const char *separator = "\t;|, "; *separator; separator++) {
 			header->style.separator = *separator;
 			if (cells_of_row(header, line))
@@ -358,7 +359,7 @@ bool header_check(struct input *in, const struct header *header)
 
 	if (header->dialect >= DIALECT_WIRESHARK &&
 	    (missing == COLUMN_VALUE || (missing != ABSENT && !header->name[COLUMN_TIME] &&
-					 !header->name[COLUMN_BYTES] && !has_dscp(header))))
+					 !header->name[COLUMN_BYTES] && !header_has_dscp(header))))
 		return input_fail(in, "line %llu: no DSCP column; " DSCP_ADVICE, line);
 	if (missing != ABSENT)
 		return input_fail(in, "line %llu: no column \"%s\"; " HEADER_ADVICE ", or "

@@ -44,6 +44,12 @@ static inline bool header_has(const struct header *header, enum column column)
 	return header->cell[column] != ABSENT;
 }
 
+static inline bool header_has_dscp(const struct header *h)
+{
+	return header_has(h, COLUMN_DSCP) || header_has(h, COLUMN_DS_FIELD) ||
+	       header_has(h, COLUMN_DSCP6) || header_has(h, COLUMN_DS_FIELD6);
+}
+
 /* Looks below any title. If it fails, @header is the best that it saw. */
 bool header_find(struct lines *sample, struct header *header);
 

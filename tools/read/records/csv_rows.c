@@ -95,7 +95,7 @@ static bool next_row(struct rows *rows)
 		rows->count = is_comment(line) ? 0 : cells_split(line, header->style, rows->cells);
 	} while (!cells_used(rows->cells, rows->count));
 
-	rows->line = rows->lines.number;
+	rows->line = rows->lines.number - rows->lines.breaks;
 	if (rows->count < 0)
 		return input_fail(rows->lines.in, "line %llu: a quote is not closed", rows->line);
 	if (rows->count > header->width && !check_long_row(rows))
@@ -111,5 +111,7 @@ void csv_rows_start(struct rows *rows)
 {
 	while (rows->lines.number < rows->header.line && lines_next(&rows->lines))
 		;
+	rows->separators[0] = rows->header.style.separator;
+	rows->lines.separators = rows->separators;
 	rows->next = next_row;
 }

@@ -50,13 +50,14 @@ static void note(struct field *f, const char *cell, bool intra)
 	u32 seen = f->times + f->wholes;
 	s64 value, last = f->recent[(seen + REORDERING - 1) % REORDERING];
 	struct decimal number;
+	enum date date;
 	bool ignored;
 
 	if (decimal_parse(cell, &number) &&
 	    decimal_round(&number, number.mark ? SECONDS : 0, &value, &ignored)) {
 		f->times += !!number.mark;
 		f->wholes += !number.mark;
-	} else if (clock_parse(cell, &value, &ignored)) {
+	} else if (clock_parse(cell, &value, &date)) {
 		f->times++;
 	} else {
 		f->unknown += !strcmp(cell, "N/A");

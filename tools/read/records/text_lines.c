@@ -65,16 +65,64 @@ static char *take_line(struct lines *lines, size_t len)
 	return line + (line[0] == '\xef' && line[1] == '\xbb' && line[2] == '\xbf' ? 3 : 0);
 }
 
+/* Returns the length of a row of CSV with all its lines; 0 if a quote is left open, or
+ * runs on to one that does not end a cell, as after a stray one.
+ */
+static size_t row_len(struct lines *lines)
+{
+	bool quoted = false, may_open = true, broken = false;
+
+	for (size_t len = 0;; len++) {
+		const char *c;
+
+		if (lines->start + len + 1 >= lines->end && lines->end - lines->start < LINES_ROOM)
+			refill(lines);
+		c = lines->text + lines->start + len;
+		if (!*c || (!quoted && (*c == '\r' || *c == '\n')))
+			return quoted ? 0 : len;
+		if (*c == '"' && (quoted || may_open)) {
+			if (quoted && broken && !strchr("\"\r\n ", c[1]) &&
+			    !strchr(lines->separators, c[1]))
+				return 0;
+			quoted = !quoted;
+			broken &= quoted || c[1] == '"';
+		} else if (quoted) {
+			broken |= *c == '\r' || *c == '\n';
+		} else if (*c != ' ' && (u8)*c < 0x80) {
+			may_open = strchr(lines->separators, *c);
+		}
+	}
+}
+
+static void join_lines(struct lines *lines)
+{
+	size_t len = row_len(lines);
+
+	for (char *c = lines->text + lines->start; len--; c++) {
+		if (*c == '\r' || *c == '\n') {
+			lines->breaks += *c == '\n' || c[1] != '\n';
+			*c = ' ';
+		}
+	}
+	lines->number += lines->breaks;
+}
+
 char *lines_next(struct lines *lines)
 {
 	size_t len;
 
+	lines->breaks = 0;
 	do {
 		if (lines->after_cr && lines->start < lines->end) {
 			lines->start += lines->text[lines->start] == '\n';
 			lines->after_cr = false;
 		}
-		len = strcspn(lines->text + lines->start, "\r\n");
+		len = strcspn(lines->text + lines->start, "\r\n\"");
+		if (lines->text[lines->start + len] == '"') {
+			if (lines->separators && lines->text[lines->start] != '#' && !lines->breaks)
+				join_lines(lines);
+			len = strcspn(lines->text + lines->start, "\r\n");
+		}
 		if (lines->text[lines->start + len])
 			return take_line(lines, len);
 		if (lines->start + len < lines->end) {

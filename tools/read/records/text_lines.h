@@ -16,6 +16,8 @@ struct lines {
 	bool big_endian;
 	bool after_cr;
 	bool sample;		/* it ends with what is in @text */
+	const char *separators;	/* if set, a quoted cell may run on over several lines */
+	u32 breaks;		/* within the line last returned, which has spaces for them */
 	u32 start, end;
 	char text[LINES_ROOM + 1];
 };

@@ -17,12 +17,18 @@ bool row_refuse(struct rows *rows, enum column column, const char *why)
 
 static bool read_clock(struct rows *rows, enum column column, s64 *ns)
 {
-	bool dated;
+	s64 day = rows->day;
+	enum date date;
 
-	if (!clock_parse(row_cell(rows, column), ns, &dated))
+	if (!clock_parse(row_cell(rows, column), ns, &date))
 		return row_refuse(rows, column,
 				  "is not a plain number, such as 1.25, nor a time such as 12:30:01.25");
-	if (dated || column == COLUMN_DURATION)
+	rows->day = *ns / NSEC_PER_DAY;
+	/* A wrong guess does no harm until the date changes, and then it leaps. */
+	if (date == DATE_GUESSED && day && (rows->day > day + 1 || rows->day < day - 1))
+		return row_refuse(rows, column,
+				  "may have its day or its month first; write it as 2026-03-24");
+	if (date || column == COLUMN_DURATION)
 		return true;
 	/* On the day that puts it nearest to the last. */
 	if (rows->clock && rows->clock < S64_MAX / 4)
@@ -87,12 +93,16 @@ bool row_decimal(struct rows *rows, enum column column, u32 min, u32 max, u32 *o
 	bool exact;
 	s64 whole;
 
-	if (decimal_parse(row_cell(rows, column), &number)) {
-		if (decimal_may_be_grouped(&number))
+	if (decimal_parse(row_cell(rows, column), &number) &&
+	    decimal_round(&number, 0, &whole, &exact)) {
+		/* A value such as 3.751 is far more often meant as a fraction. */
+		if (!exact && column == COLUMN_VALUE)
+			return row_refuse(rows, column,
+					  "is not a whole number; values are whole, so multiply them all by 10, 100 or 1000");
+		if (decimal_may_be_grouped(&number) && number.digits <= max)
 			return row_refuse(rows, column,
 					  "may have a thousands separator; write digits only");
-		if (decimal_round(&number, 0, &whole, &exact) && exact && whole >= min &&
-		    whole <= max) {
+		if (exact && whole >= min && whole <= max) {
 			*out = whole;
 			return true;
 		}

@@ -24,8 +24,10 @@ struct rows {
 	int count;
 	char *cells[MAX_CELLS];
 
+	char separators[2];	/* the header's one, for @lines */
 	char mark;		/* the decimal mark of the times so far */
 	s64 clock;		/* the last time of day, with the midnights passed */
+	s64 day;		/* of the last date, since 1970; or 0 */
 	struct keyed keyed;
 	struct lines lines;
 };
