@@ -28,6 +28,7 @@ MODULE_SOURCES := dkms.conf kernel/Kbuild \
 MAN8	:= $(patsubst Documentation/%,build/%,$(wildcard Documentation/man/*.8))
 UNIT	:= $(unitdir)/markflush@.service
 HELPER	:= $(libexecdir)/markflush/markflush-line
+HELPER_PARTS := $(wildcard systemd/line/*.sh)
 MANUAL	:= $(wildcard README.md $(addprefix Documentation/*.,md svg yaml))
 
 .PHONY: man install install-module install-dkms install-tools deb
@@ -74,6 +75,8 @@ install-tools: plugin tool man
 	$(Q)$(call install-tree,$(MANUAL),$(docdir))
 	install -Dm 644 -t "$(DESTDIR)$(docdir)/examples" systemd/example.conf
 	install -Dm 755 systemd/markflush-line "$(DESTDIR)$(HELPER)"
+	install -Dm 644 -t "$(DESTDIR)$(dir $(HELPER))line" $(HELPER_PARTS)
+	ln -sfr "$(DESTDIR)$(HELPER)" "$(DESTDIR)$(bindir)/markflush-line"
 	sed 's|@helper@|$(HELPER)|; s|@docdir@|$(docdir)|' systemd/markflush@.service.in | \
 		install -Dm 644 /dev/stdin "$(DESTDIR)$(UNIT)"
 	$(call tell-systemd,daemon-reload)
@@ -94,11 +97,18 @@ uninstall-dkms:
 		$(WITH_SBIN) dkms remove markflush/$(VERSION) --all)
 	rm -rf "$(DESTDIR)$(DKMS_DIR)"
 
-# A unit can clean up only while its program is there.
+# A unit can clean up only while its program is there. A link that enabled it and still
+# leads somewhere belongs to another installation.
 uninstall-tools:
 	$(if $(wildcard $(UNIT)),$(call tell-systemd,stop 'markflush@*.service'))
-	rm -f "$(DESTDIR)$(UNIT)" "$(DESTDIR)$(HELPER)" \
+	rm -f "$(DESTDIR)$(UNIT)" "$(DESTDIR)$(HELPER)" "$(DESTDIR)$(bindir)/markflush-line" \
 		"$(DESTDIR)$(docdir)/examples/example.conf"
+	rm -rf "$(DESTDIR)$(dir $(HELPER))line"
+	$(Q)for link in "$(DESTDIR)"/etc/systemd/system/*.wants/markflush@*.service; do \
+		test -L "$$link" -a ! -e "$$link" || continue; \
+		rm "$$link" || exit; \
+		$(call remove-if-empty,"$${link%/*}"); \
+	done
 	$(call tell-systemd,daemon-reload)
 	rm -f $(foreach file,$(notdir $(PLUGINS)),"$(DESTDIR)$(tclibdir)/$(file)")
 	rm -f $(foreach file,$(notdir $(MAN8)),"$(DESTDIR)$(mandir)/man8/$(file)")

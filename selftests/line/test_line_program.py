@@ -1,71 +1,22 @@
 # SPDX-License-Identifier: GPL-2.0
 """The program behind markflush@.service, called as systemd calls it."""
 import json
-import shutil
+import subprocess
 from pathlib import Path
 
 import manual
 import net
 import packets
+from line_program import (DOWN, UP, Line, check_download_passes, check_names,
+                          everything, kinds, ours)
+from stage import column
 from tap import cases, equal
 
-PROGRAM = manual.TOP / "systemd/markflush-line"
-FOLDER = Path("/etc/markflush")
-UP = "upload markflush rate 1mbit target 5ms\n"
-DOWN = "download pgreedy rate 2mbit target 5ms\n"
 OTHERS = "protocol all pref {} matchall action continue"
 
 
-class Line:
-    def __init__(self, dev="d0"):
-        self.dev, self.file = dev, FOLDER / f"{dev}.conf"
-        Path(f"/run/markflush@{dev}").unlink(missing_ok=True)
-        shutil.rmtree(FOLDER, ignore_errors=True)
-        FOLDER.mkdir()
-        net.ip(f"link add {dev} up type veth peer name far", "link set far up")
-
-    def start(self, text):
-        self.file.write_bytes(text.encode())
-        net.run(f"{PROGRAM} start {self.dev}")
-
-    def refuse(self, text, *named):
-        before = everything(self.dev)
-        if text is not None:
-            self.file.write_text(text)
-        message = net.refused(f"{PROGRAM} start {self.dev}")
-        equal(len(message.splitlines()), 1)
-        for word in (str(self.file), *named):
-            assert word in message, message
-        equal(everything(self.dev), before)
-
-    def stop(self):
-        net.run(f"{PROGRAM} stop {self.dev}")
-        assert not Path(f"/run/markflush@{self.dev}").exists()
-
-
-def everything(dev):
-    """Each device has a qdisc, so this lists the devices too."""
-    return net.tc("qdisc show", f"filter show dev {dev} ingress",
-                  f"filter show dev {dev} egress")
-
-
-def ours():
-    return {q["dev"]: q for q in net.qdiscs() if q["kind"] in net.KINDS}
-
-
-def kinds():
-    return {dev: q["kind"] for dev, q in ours().items()}
-
-
-def check_download_passes(line, ifb):
-    capture = packets.Capture(ifb)
-    packets.Injector("far").send(packets.udp(7))
-    net.wait_for(lambda: packets.udp(7) in [s.frame for s in capture.read()],
-                 f"{line.dev}'s frame on {ifb}")
-
-
 @cases([("d0", "ifb-d0"), ("br-lan.100", "ifb-br-lan.100"),
-        ("enx0123456789ab", "ifb-mf0")])
+        ("enx0123456789ab", "ifb-mf0"), ("wan@1", "ifb-wan@1")])
 def test_it_sets_both_directions_up_and_removes_them(dev, ifb):
     line = Line(dev)
     before = everything(dev)
@@ -78,12 +29,66 @@ def test_it_sets_both_directions_up_and_removes_them(dev, ifb):
 
 def test_the_example_and_a_file_from_windows_are_read():
     line = Line()
-    line.start((manual.TOP / "systemd/example.conf").read_text())
+    example = (manual.TOP / "systemd/example.conf").read_text()
+    equal(line.start(example.replace("#download", "download")), "")
     equal(kinds(), {"d0": "markflush", "ifb-d0": "markflush"})
     line.start("\ufeff# mine\r\n\r\n\tdownload\tgrq limit 7\r\n"
                " upload stab overhead 4 pgreedy limit 9 # limit 8")
     equal({dev: q["options"]["limit"] for dev, q in ours().items()},
           {"d0": 9, "ifb-d0": 7})
+
+
+def test_a_carriage_return_alone_ends_a_line():
+    line = Line()
+    line.start((UP + "# and\n" + DOWN).replace("\n", "\r"))
+    equal(kinds(), {"d0": "markflush", "ifb-d0": "pgreedy"})
+    line.refuse("# a\r\n# b\rdownlaod grq", ":3:")
+
+
+def test_what_an_editor_hides_is_named():
+    line = Line()
+    for encoding in ("utf-8", "cp1252"):
+        line.refuse(DOWN + "upload\N{NO-BREAK SPACE}grq # \N{EN DASH}", ":2:",
+                    'no-break space follows "upload"', encoding=encoding)
+    line.refuse("upload grq overhead \N{EN DASH}4", "not plain ASCII",
+                'follows "upload grq overhead "')
+    for encoding in ("utf-16", "utf-16-be"):
+        line.refuse(UP, "UTF-16", encoding=encoding)
+
+
+def test_a_missing_kind_is_not_blamed_on_the_plugin():
+    message = Line().refuse("upload rate 19mbit", ":1:", "begin with a kind")
+    assert "Unknown qdisc" not in message
+
+
+def test_the_files_filters_give_values_in_its_order_and_outlast_a_reload():
+    line = Line()
+    text = (UP + DOWN + "download filter flower src_mac 2:0:0:0:0:2 classid :9"
+            "\ndownload filter matchall classid :3"
+            "\nupload filter matchall classid :4"
+            "\nupload filter protocol ip prio 7 flower classid 1:5")
+    for _ in range(2):
+        equal(line.start(text), "")
+        check_download_passes(line, "ifb-d0")
+        packets.Injector("d0").send(packets.udp())
+        equal({dev: column(q, "offered") for dev, q in ours().items()},
+              {"d0": {5: 1}, "ifb-d0": {9: 1}})
+
+    net.tc("filter add dev d0 parent 6d67: matchall classid :2")
+    check_names(line.start(UP), "by hand", '"upload filter"')
+    equal(net.tc("filter show dev d0"), "")
+
+
+def test_a_bad_filter_changes_nothing():
+    line = Line()
+    line.start(UP + DOWN)
+    line.refuse(UP + "download filter matchall", ":2:", "needs a qdisc")
+    line.refuse(UP + "upload filter", ":2:", "filter")
+    for direction in ("upload", "download"):
+        line.refuse(f"upload grq\ndownload grq\n{direction} filter flower"
+                    " dst_port `>/run/ran`", ":3:", "dst_port")
+    line.refuse(UP + "upload filter dev far matchall", ":2:", "dev")
+    assert not Path("/run/ran").exists()
 
 
 def test_a_reload_follows_the_file():
@@ -186,6 +191,43 @@ def test_a_reload_mends_a_lost_ifb():
     net.ip("link del ifb-d0")
     line.start(DOWN)
     check_download_passes(line, "ifb-d0")
+
+
+def test_a_name_may_have_what_json_and_shells_escape():
+    line = Line('w"a\\n$,*')
+    line.start(UP + DOWN)
+    line.check()
+    line.stop()
+    equal(kinds(), {})
+
+
+def test_a_long_alternative_name_is_not_cut_short():
+    name = "the-line-to-the-provider"
+    line = Line(name, make=False)
+    net.ip("link add d0 up type veth peer name far", "link set far up",
+           f"link property add dev d0 altname {name}",
+           f"link add {name[:15]} up type dummy")
+    before = everything("d0")
+    line.start(UP + DOWN)
+    equal(kinds(), {"d0": "markflush", "ifb-mf0": "pgreedy"})
+    check_download_passes(line, "ifb-mf0")
+    line.stop()
+    equal(everything("d0"), before)
+
+
+def test_a_share_of_the_speed_waits_for_a_link():
+    """A bridge has the speed of its port, once that has a link."""
+    line = Line("br0", make=False)
+    net.ip("link add br0 type bridge",
+           "link add d0 master br0 up type veth peer name far")
+    line.refuse("upload grq rate 1%\nupload filter matchall classid :2",
+                "speed of br0")
+    with subprocess.Popen([*line.command("start").split(), "--wait"],
+                          stdout=subprocess.PIPE, text=True) as start:
+        check_names(start.stdout.readline(), "waiting for a link")
+        net.ip("link set far up", "link set br0 up")
+        equal(start.wait(60), 0)
+    equal(net.qdisc("br0")["options"]["rate"], 10**10 // 8 // 100)
 
 
 def test_a_new_device_of_the_same_name_is_not_touched():

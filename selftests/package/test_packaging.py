@@ -18,7 +18,9 @@ def check_unit(unit, root):
     """What it names is installed where it says."""
     text = unit.read_text()
     program, = set(re.findall(r'^Exec\w+="(.*?)"', text, re.M))
-    assert os.access(root + program, os.X_OK)
+    link, = Path(root).rglob("bin/markflush-line")
+    assert link.samefile(root + program)
+    assert attempt(f"'{link}'").stderr.startswith("Usage:")
     assert os.path.isfile(root + re.search(r" file:(.*)", text)[1])
 
 
@@ -34,6 +36,9 @@ def test_destdir_and_prefix_are_obeyed_both_ways():
         check_unit(unit, root)
         equal([name for name in found if not name.startswith(
             ("opt/x/", "plugins/", "usr/src/markflush-"))], [])
+        wants = Path(root, "etc/systemd/system/eth0.device.wants")
+        wants.mkdir(parents=True)
+        (wants / "markflush@eth0.service").symlink_to(unit)
         run(f"{make} uninstall")
         equal(files(root), set())
 
@@ -64,3 +69,9 @@ def test_the_package_has_the_unit_and_enables_nothing():
         equal(os.listdir(f"{root}/etc/markflush"), [])
         for script in Path(root, "DEBIAN").glob("p*inst"):
             assert not re.search("enable|start", script.read_text())
+
+        link = Path(root, "etc/systemd/system/a.wants/markflush@a.service")
+        link.parent.mkdir(parents=True)
+        link.symlink_to("gone")
+        run(f"DPKG_ROOT={root} {root}/DEBIAN/postrm purge")
+        assert not link.is_symlink()

@@ -21,7 +21,9 @@ MAKE = 'make() { command make --assume-old=module "$@"; }\n'
 WORDS = ("upload markflush rate 1mbit target 5ms\n"
          "download markflush rate 2mbit target 5ms\n")
 
-net.run("modprobe -a veth ifb pppoe sch_ingress cls_matchall act_mirred")
+net.run("modprobe -a veth ifb pppoe bridge sch_ingress sch_cake cls_matchall"
+        " cls_u32 act_mirred")
+os.environ["PATH"] += ":/usr/local/bin"
 machine.install_kernel()
 shutil.copy(f"build/{os.environ['MF_GUEST']}/kernel/sch_markflush.ko",
             "kernel")
@@ -81,6 +83,80 @@ def test_the_recipe_from_install_to_reboot():
             check_both_directions(router)
 
 
+SQM = """[Service]
+Type=oneshot
+RemainAfterExit=yes
+ExecStart=ip link add ifb4%i up type ifb
+ExecStart=tc qdisc add dev %i ingress
+ExecStart=tc filter add dev %i ingress u32 match u32 0 0 \\
+    action mirred egress redirect dev ifb4%i
+ExecStop=tc qdisc del dev %i ingress
+ExecStop=ip link del ifb4%i
+"""
+AUTORATE = "[Service]\nExecStart=sleep infinity\n"
+NETWORK = ("[Match]\nKind=dummy\n\n[CAKE]\nBandwidth=19M\n\n"
+           "[Network]\nAddress=192.0.2.9/24\n")
+
+
+def test_the_recipe_for_leaving_another_shaper():
+    """networkd is the real one. The other two are stand-ins."""
+    dev, unit = net.dummy("ppp0"), "markflush@ppp0"
+    check = f"markflush-line check {dev}"
+    network = Path("/etc/systemd/network/wan.network")
+    files = {network: NETWORK, Path("/etc/sqm/ppp0.iface.conf"): "",
+             Path("/etc/systemd/system/sqm@.service"): SQM,
+             Path("/etc/systemd/system/cake-autorate@.service"): AUTORATE,
+             Path("/etc/markflush/ppp0.conf"): WORDS}
+    for path, text in files.items():
+        path.parent.mkdir(exist_ok=True)
+        path.write_text(text)
+    autorate, sqm, networkd = manual.commands(
+        manual.section("recipes", "Leaving another shaper"))
+
+    def networkd_sets_cake():
+        booted.run("systemctl restart systemd-networkd")
+        net.wait_for(lambda: "cake" in net.tc("qdisc show"), "cake", 120)
+
+    with system.System() as booted:
+        booted.run(f"systemctl disable --now {unit}")
+        booted.run("systemctl start sqm@ppp0 cake-autorate@primary")
+        networkd_sets_cake()
+        net.refused(f"{booted.enter} systemctl start {unit}")
+        assert "ifb4ppp0" in net.refused(f"{booted.enter} {check}")
+
+        paste(booted, "sqm() { :; }\n" + autorate + sqm)
+        booted.run(f"systemctl start {unit}")
+        net.wait_for(lambda: str(network) in booted.run("journalctl"),
+                     "the warning")
+        networkd_sets_cake()
+        assert "has replaced" in net.refused(f"{booted.enter} {check}")
+
+        paste(booted, networkd)
+        assert "Address" in network.read_text()
+        booted.run(f"systemctl reload {unit}")
+        booted.run("systemctl restart systemd-networkd")
+        paste(booted, check)
+    network.unlink()
+
+
+def test_a_share_of_the_speed_is_set_when_the_link_comes():
+    unit = "markflush@br0"
+    Path("/etc/markflush/br0.conf").write_text("upload grq rate 1%\n")
+    net.ip("link add br0 up type bridge",
+           "link add d0 master br0 up type veth peer name far")
+    with system.System() as booted:
+        booted.run(f"systemctl start --no-block {unit}")
+        net.wait_for(lambda: "waiting for a link" in booted.run("journalctl"),
+                     "the message", 120)
+        booted.run(f"systemctl stop {unit}")
+        equal(booted.state(unit), "inactive")
+        booted.run(f"systemctl start --no-block {unit}")
+        booted.wait_for(unit, "activating")
+        net.ip("link set far up")
+        booted.wait_for(unit, "active")
+        equal(shaped(), ["br0"])
+
+
 def test_from_a_bad_file_to_uninstalling():
     dev, unit = "wan-0.7", r"markflush@wan\x2d0.7"
     both = ["ifb-" + dev, dev]
@@ -121,3 +197,4 @@ def test_from_a_bad_file_to_uninstalling():
         paste(booted, "make uninstall")
         equal([q["kind"] for q in net.qdiscs(dev)], ["noqueue"])
         equal(devices(), ["lo", dev])
+        equal(list(Path("/etc/systemd/system").rglob("*x2d0.7*")), [])
