@@ -239,7 +239,8 @@ def test_rows_say_what_they_stand_for():
     for dscp in (0, 34, 46):
         queue.send(packets.udp(tos=dscp << 2))
     equal([(row["expensive"], row["dscp"]) for row in queue.stats()["values"]],
-          [(False, ["be", "af11"]), (True, ["af21", "af31", "af41"]),
+          [(False, ["be", "af11"]),
+           (True, ["af21", "cs3", "af31", "cs4", "af41", "cs5"]),
            (True, ["va", "ef", "cs6", "cs7"])])
     text = net.run("tc -s -batch -", f"{SHOW}\nclass show dev {DEV}\n")
     equal(text.count(" 0  expensive: va ef cs6 cs7 5\n"), 2)

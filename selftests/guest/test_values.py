@@ -11,6 +11,7 @@ from tap import cases, equal
 
 LE, BE, AF43, AF42, AF41, EF = 1, 0, 38, 36, 34, 46
 AFX1 = (10, 18, 26, 34)
+CS3_TO_CS5 = (24, 32, 40)
 FRAMINGS = [(ipv6, vlans) for ipv6 in (False, True) for vlans in (0, 1, 2)]
 
 
@@ -81,7 +82,16 @@ def test_the_default_table_follows_the_rfcs():
         assert value[BE] <= value[low + 4] < value[low + 2] < value[low]
     equal({value[EF], value[48], value[56]}, {max(value.values())})
     equal({dscp for dscp in value if value[dscp] >= options["cutoff"]},
-          {*AFX1, 44, EF, 48, 56})
+          {*AFX1, *CS3_TO_CS5, 44, EF, 48, 56})
+
+
+@cases(CS3_TO_CS5)
+def test_video_and_signalling_do_not_yield_to_af11(dscp):
+    queue = Stalled("markflush key dscp limit 4")
+    for number, each in enumerate([dscp] * 2 + [AFX1[0]] * 4):
+        queue.send(packets.udp(number, tos=each << 2))
+    equal(queue.survivors(), [0, 1, 2, 3])
+    equal(queue.offered(), {8: 6})
 
 
 @cases(FRAMINGS)
