@@ -60,7 +60,7 @@ int mf_filter(struct Qdisc *sch, struct sk_buff *skb, struct sk_buff **to_free)
  */
 struct mf_frame mf_read_frame(const struct sk_buff *skb)
 {
-	u8 copy[MF_FRAME_BYTES] MF_SCRATCH;
+	u8 copy[ETH_HLEN + MF_FRAME_BYTES] MF_SCRATCH;
 	int start = skb_network_offset(skb);
 	u32 type = ntohs(skb->protocol), at = 0, len;
 	struct mf_frame frame;
@@ -68,17 +68,19 @@ struct mf_frame mf_read_frame(const struct sk_buff *skb)
 
 	if (type != ETH_P_IP && type != ETH_P_IPV6 && skb->dev->type == ARPHRD_ETHER &&
 	    start >= ETH_HLEN) {
-		start = offsetof(struct ethhdr, h_proto);
-		at = ETH_TLEN;
+		start = 0;
+		at = ETH_HLEN;
 	}
 	if (start < 0 || start + at > skb->len)
 		return (struct mf_frame){};
-	len = min_t(u32, skb->len - start, sizeof(copy));
+	len = min_t(u32, skb->len - start, at + MF_FRAME_BYTES);
 	data = skb_header_pointer(skb, start, (int)len, copy);
 	if (!data)
 		return (struct mf_frame){};
+	if (at && mf_is_supervision(data))
+		return (struct mf_frame){ .control = MF_CONTROL_LINK };
 
-	frame = mf_frame_read(at ? mf_be16(data) : type, data, at, len);
+	frame = mf_frame_read(at ? mf_be16(data + at - ETH_TLEN) : type, data, at, len);
 	frame.offset += start;
 	if (frame.version && frame.offset + mf_ip_header_len(frame.version) > skb->len)
 		return (struct mf_frame){};

@@ -11,24 +11,25 @@
 
 struct mf_class {
 	u32 key;
-	enum mf_lane_class lane;
+	u8 control;	/* enum mf_control_class */
+	bool not_ip;
 };
 
 /* Most packets are bare IP, have their header at hand, and show by their hop
- * limit that they are not for the lane. Any other is for mf_read_frame().
+ * limit that they are data. Any other is for mf_read_frame().
  */
 static __always_inline bool mf_read_ip(const struct sk_buff *skb, u32 *dscp)
 {
 	int len = (int)(skb_tail_pointer(skb) - skb_network_header(skb));
 
 	if (likely(skb->protocol == htons(ETH_P_IP))) {
-		if (unlikely(len < (int)sizeof(struct iphdr) || ip_hdr(skb)->ttl == MF_ON_LINK))
+		if (unlikely(len < (int)sizeof(struct iphdr) || ip_hdr(skb)->ttl >= MF_ONE_HOP))
 			return false;
 		*dscp = ipv4_get_dsfield(ip_hdr(skb)) >> 2;
 		return true;
 	}
 	if (skb->protocol != htons(ETH_P_IPV6) || len < (int)sizeof(struct ipv6hdr) ||
-	    ipv6_hdr(skb)->hop_limit == MF_ON_LINK)
+	    ipv6_hdr(skb)->hop_limit >= MF_ONE_HOP)
 		return false;
 	*dscp = ipv6_get_dsfield(ipv6_hdr(skb)) >> 2;
 	return true;
@@ -50,7 +51,8 @@ static __always_inline struct mf_class mf_classify(const struct mf_sched *q,
 		struct mf_frame frame = mf_read_frame(skb);
 
 		class.key = frame.dsfield >> 2;
-		class.lane = skb_is_gso(skb) ? MF_DATA : frame.lane;
+		class.control = skb_is_gso(skb) ? MF_DATA : frame.control;
+		class.not_ip = !frame.version;
 	}
 	if (mf_opt(q, TCA_MF_KEY) == TC_MF_KEY_PRIORITY) {
 		class.key = skb->priority;

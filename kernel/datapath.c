@@ -2,9 +2,9 @@
 /* A packet's path through markflush, pgreedy and grq, from top to bottom.
  *
  * Enqueue classifies the packet, splits it if it is GSO, and offers it to the
- * queue, which is <markflush/queue.h>. The link's own messages go to the lane
- * instead. Dequeue waits for the shaper, and then takes a packet from the lane
- * or the queue. After either, the queue's victims are counted and freed, and
+ * queue, which is <markflush/queue.h>. The link's own messages go to the control
+ * queue instead. Dequeue waits for the shaper, and then takes a packet from one
+ * of the two. After either, the queue's victims are counted and freed, and
  * the parents are told.
  *
  * Each function is compiled once for each kind, with @kind as a constant.
@@ -146,10 +146,11 @@ static __always_inline int mf_enqueue(enum mf_kind kind, struct sk_buff *skb, st
 	}
 
 	class = mf_classify(q, skb);
-	if (unlikely(class.lane)) {
-		if (mf_lane_enqueue(sch, skb, class.lane))
+	if (unlikely(class.control)) {
+		if (mf_control_enqueue(sch, skb, class.control))
 			return mf_end_enqueue(sch, to_free, true, len, 1, qdisc_pkt_len(skb));
-		arrival.value = 1;
+		if (class.not_ip)
+			arrival.value = 1;
 	}
 	if (likely(!arrival.value))
 		arrival.value = mf_value_of(&q->queue.cfg, class.key);
@@ -171,13 +172,13 @@ static __always_inline bool mf_expire(enum mf_kind kind, struct Qdisc *sch, s64 
 {
 	struct mf_sched *q = qdisc_priv(sch);
 	/* A parent that counts a backlog must get a packet, even a late one. */
-	bool must_send = mf_has_parent(sch) && !mf_lane_len(&q->lane);
+	bool must_send = mf_has_parent(sch) && !q->control.len;
 
 	if (!mf_queue_expire(kind, &q->queue, now, must_send))
 		return false;
 	if (must_send)
 		q->stats->late++;
-	else if (!mf_lane_len(&q->lane))
+	else if (!q->control.len)
 		qdisc_watchdog_schedule_ns(&q->shaper.watchdog, now);
 	return !must_send;
 }
@@ -209,7 +210,7 @@ static __always_inline struct sk_buff *mf_dequeue(enum mf_kind kind, struct Qdis
 	bool ready = buf->len;
 	s64 now = 0;
 
-	if (unlikely(!ready) && !mf_lane_len(&q->lane))
+	if (unlikely(!ready) && !q->control.len)
 		return NULL;
 	mf_report_deferred(sch, &q->deferral);
 	if (q->clock_at_dequeue) {
@@ -220,11 +221,12 @@ static __always_inline struct sk_buff *mf_dequeue(enum mf_kind kind, struct Qdis
 			ready = !mf_expire(kind, sch, now) && buf->len;
 	}
 
-	if (unlikely(mf_lane_len(&q->lane)) && (!q->lane.deficit || !ready)) {
-		out = mf_lane_dequeue(sch);
-	} else if (likely(ready)) {
+	if (unlikely(q->control.len))
+		out = mf_control_dequeue(sch, ready);
+	if (likely(!out.node && ready)) {
 		out = mf_queue_dequeue(kind, &q->queue, now);
-		mf_lane_credit(&q->lane, out.size);
+		if (unlikely(q->control.in_deficit))
+			mf_control_credit(&q->control, out.size);
 	}
 
 	/* The parents hear of drops while the packet that leaves still counts. They

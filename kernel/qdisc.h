@@ -11,8 +11,8 @@
 #include <markflush/queue.h>
 
 #include "compat.h"
+#include "control_queue.h"
 #include "gso.h"
-#include "lane.h"
 #include "parents.h"
 #include "shaper.h"
 #include "stats.h"
@@ -33,7 +33,7 @@ struct mf_sched {
 	u8 until_sample;
 	u8 deferral;			/* enum mf_deferral */
 	enum mf_kind kind;
-	struct mf_lane lane;
+	struct mf_control_queue control;
 	struct mf_shaper shaper;
 
 	u64 idle_counted;		/* the scoreboard knows of idle time up to here */
@@ -50,7 +50,7 @@ static inline u64 mf_opt(const struct mf_sched *q, u32 attr)
 	return q->queue.cfg.opt[attr];
 }
 
-/* The lane's row has none. */
+/* The control queue's row has none. */
 static inline struct mf_signals *mf_signals_of(const struct mf_sched *q, u32 row)
 {
 	return &q->target->rows[row - MF_ROW_OTHER];

@@ -187,7 +187,7 @@ void mf_sched_reset(struct Qdisc *sch)
 	mf_queue_purge(q->kind, &q->queue);
 	last = mf_skb(buf->victims.prev);
 	rtnl_kfree_skbs(mf_skb(mf_take_victims(buf)), last);
-	mf_lane_purge(&q->lane);
+	mf_control_purge(&q->control);
 	mf_count_purge(sch);
 	if (q->deferral == MF_DEFERRED)
 		q->deferral = MF_DEFERS;

@@ -119,7 +119,7 @@ static int mf_put_queue(struct sk_buff *skb, const struct mf_sched *q)
 {
 	const struct mf_delays *delays = &q->stats->delays;
 	struct tc_mf_queue_stats st = {
-		.memory		= q->queue.policy.buf.memory + mf_lane_memory(&q->lane),
+		.memory		= q->queue.policy.buf.memory + mf_control_memory(&q->control),
 		.filtered	= q->stats->filtered,
 		.late		= q->stats->late,
 	};

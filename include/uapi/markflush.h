@@ -125,7 +125,7 @@ struct tc_mf_delay_stats {
 
 /* Two rows of tc_mf_value_stats stand for no single value. */
 #define TC_MF_VALUE_OTHER	0x10000	/* values that found no row */
-#define TC_MF_VALUE_CONTROL	0x10001	/* the lane: the link's own messages */
+#define TC_MF_VALUE_CONTROL	0x10001	/* the control queue: the link's own messages */
 
 /* In packets. offered = sent + the seven kinds of drop + backlog. A qdisc that
  * never had a target leaves out the last three fields.

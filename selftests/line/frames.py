@@ -6,7 +6,7 @@ from typing import Callable
 import packets
 from packets import ethernet
 
-BE, AF41, EF = 0, 34, 46
+BE, AF41, EF, CS6 = 0, 34, 46, 48
 _IPV4, _IPV6 = 0x0800, 0x86dd
 
 
@@ -43,6 +43,7 @@ WRAPPINGS: dict[str, Callable[[bytes], bytes]] = {
     "PPPoE": pppoe,
     "PPPoE in two VLANs": lambda p: pppoe(p, 2),
     "HSR": lambda p: ethernet(0x892f, bytes(4) + plain(p)[12:]),
+    "HSR version 0": lambda p: ethernet(0x88fb, bytes(4) + plain(p)[12:]),
     "MPLS": mpls,
     "three labels in a VLAN": lambda p: mpls(p, 3, 1),
     "multicast MPLS": lambda p: ethernet(0x8848, _labels(1) + p),
@@ -57,10 +58,14 @@ def ip(dscp: int, size: int, ipv6: bool = False) -> bytes:
     return bytes(packet)
 
 
-def _on_link(protocol: int, start: bytes, ipv6: bool = False) -> bytes:
-    """With the hop limit of a packet that has passed no router."""
-    header = (struct.pack("!IHBB32x", 6 << 28, 24, protocol, 255) if ipv6
-              else struct.pack("!BBHIBB10x", 0x45, 0, 44, 0, 255, protocol))
+def _on_link(protocol: int, start: bytes, ipv6: bool = False,
+             routers: int = 0) -> bytes:
+    """Network control that has passed so many routers."""
+    tos, hop_limit = CS6 << 2, 255 - routers
+    header = (
+        struct.pack("!IHBB32x", 6 << 28 | tos << 20, 24, protocol, hop_limit)
+        if ipv6
+        else struct.pack("!BBHIBB10x", 0x45, tos, 44, 0, hop_limit, protocol))
     return header + start.ljust(24, b"\0")
 
 
@@ -68,8 +73,9 @@ def _discovery(icmp_type: int) -> bytes:
     return _on_link(58, bytes([icmp_type]), ipv6=True)
 
 
-def _bfd(port: int, ipv6: bool = False) -> bytes:
-    return plain(_on_link(17, struct.pack("!HHH", 49152, port, 24), ipv6))
+def bfd(port: int, ipv6: bool = False, routers: int = 0) -> bytes:
+    return plain(_on_link(17, struct.pack("!HHH", 49152, port, 24), ipv6,
+                          routers))
 
 
 def _llc(group: str, start: str) -> bytes:
@@ -108,7 +114,8 @@ KEEPALIVES = {
     "LLDP": _to("0180c200000e", ethernet(0x88cc, bytes(46))),
     "MRP": _to("01154e000001", ethernet(0x88e3, bytes(46))),
     "PRP": _to("01154e000100", ethernet(0x88fb, bytes(46))),
-    "HSR supervision": ethernet(0x892f, bytes(4) + b"\x88\xfb" + bytes(46)),
+    "HSR supervision": _to("01154e000100", ethernet(
+        0x892f, bytes(4) + b"\x88\xfb" + bytes(46))),
     "MVRP": _to("0180c2000021", ethernet(0x88f5, bytes(46))),
     "FIP": ethernet(0x8914, bytes(46)),
     "NC-SI": ethernet(0x88f8, bytes(46)),
@@ -120,10 +127,12 @@ KEEPALIVES = {
     "DTP": _llc("01000ccccccc", "aaaa03 00000c 2004"),
     "IS-IS hello": _HELLO,
     "IS-IS hello as a jumbo frame": ethernet(0x8870, _HELLO[14:]),
-    "BFD": _bfd(3784),
-    "BFD echo": _bfd(3785),
-    "BFD over IPv6": _bfd(3784, ipv6=True),
-    "BFD on a bond's member": _bfd(6784),
+    "BFD": bfd(3784),
+    "BFD echo": bfd(3785),
+    "BFD echo coming back": bfd(3785, routers=1),
+    "BFD echo coming back over IPv6": bfd(3785, ipv6=True, routers=1),
+    "BFD over IPv6": bfd(3784, ipv6=True),
+    "BFD on a bond's member": bfd(6784),
     "VRRP": plain(_on_link(112, b"\x31")),
     "PADR": ethernet(0x8863, b"\x11\x19" + bytes(44)),
     "LCP echo": LCP_ECHO,

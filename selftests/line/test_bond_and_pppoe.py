@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
 """Linux's own bond and pppd stay up through a minute of overload.
 
-Twice the rate of AF41 comes with more ARP than the lane may send. Needs the
-virtual clock.
+Twice the rate of AF41 comes with more ARP than the control queue may send.
+Needs the virtual clock.
 """
 import time
 

@@ -16,7 +16,7 @@ CHEAP, DEAR = 1, 40
 _SMALL, _FULL = links.udp(64), links.udp(1514)
 _SPLIT = links.gso(3, 1400)  # by a tbf too
 _FRAMES = [*map(links.udp, links.SIZES), _SPLIT, links.gso(3, 200),
-           links.gso(6, 900), *links.LANE]
+           links.gso(6, 900), *links.CONTROL]
 # A class id leads to a sibling, or to the leaf where that level has none.
 _PRIORITIES = [CHEAP, DEAR] * 4 + [5] + [n << 16 | 2 for n in range(1, 5)]
 

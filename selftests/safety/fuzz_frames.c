@@ -28,17 +28,18 @@ static void check_frame(u32 type, const u8 *payload, u32 len)
 {
 	struct mf_frame frame = mf_frame_read(type, payload, 0, len);
 
-	assert(frame.lane < MF_LANE_CLASSES);
+	assert(frame.control < MF_CONTROL_CLASSES);
 	if (!frame.version) {
 		assert(!frame.dsfield && !frame.labelled && !frame.offset);
 		return;
 	}
 	assert(frame.version == 4 || frame.version == 6);
 	assert(frame.offset + 2 <= min_t(u32, len, MF_FRAME_BYTES));
-	if (!frame.lane)
+	if (!frame.control)
 		return;
-	/* Nothing that has passed a router gets into the lane. */
-	assert(!frame.labelled && payload[frame.offset + (frame.version == 4 ? 8 : 7)] == 255);
+	/* Only an echo gets into the control queue after passing a router. */
+	assert(!frame.labelled && payload[frame.offset + (frame.version == 4 ? 8 : 7)] ==
+	       (frame.control == MF_CONTROL_ECHO ? 254 : 255));
 }
 
 int LLVMFuzzerTestOneInput(const u8 *data, size_t size)

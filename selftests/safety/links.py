@@ -14,9 +14,9 @@ VALUES = (1, 1, 1, 2, 5, 40)
 ECT = 2
 
 _PLAIN = bytes(packets.VIRTIO_HEADER)
-# ARP and LACP, which wait in different parts of the lane.
-LANE = [_PLAIN + packets.ethernet(ethertype, b"\1" + bytes(45))
-        for ethertype in (0x0806, 0x8809)]
+# ARP and LACP, which wait in different parts of the control queue.
+CONTROL = [_PLAIN + packets.ethernet(ethertype, b"\1" + bytes(45))
+           for ethertype in (0x0806, 0x8809)]
 
 
 @functools.cache
@@ -59,7 +59,7 @@ class Sender:
             self.send_gso(priority, rng.choice((2, 3, 12)),
                           rng.choice((200, 1400)))
         elif dice < 0.25:
-            self.send_frame(rng.choice(LANE), priority)
+            self.send_frame(rng.choice(CONTROL), priority)
         else:
             self.send(priority, rng.choice(SIZES), ECT if dice < 0.4 else 0)
 

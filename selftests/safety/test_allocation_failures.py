@@ -13,7 +13,7 @@ import client as nl
 from client import Client, scalar
 from net import KINDS, VALUED
 from tap import cases, equal, note
-from links import LANE, Live
+from links import CONTROL, Live
 from trees import CONTROLLED
 
 
@@ -140,10 +140,10 @@ def test_splitting_gso(kind):
 
 
 @cases(VALUED)
-def test_the_lane_needs_no_memory(kind):
+def test_the_control_queue_needs_no_memory(kind):
     link = Live("htb", kind)
     equal(offered_at_each_failure(
-        link, lambda: link.sender.send_frame(LANE[0], 1)), {0, 1})
+        link, lambda: link.sender.send_frame(CONTROL[0], 1)), {0, 1})
     link.drain()
     stats = link.tree.stats()
     equal((stats["values"], stats["drops"]), ([], 0))

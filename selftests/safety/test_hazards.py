@@ -8,7 +8,7 @@ import driver
 import net
 import packets
 from tap import cases, equal, note
-from links import ECT, LANE, Live, Stepped
+from links import CONTROL, ECT, Live, Stepped
 from trees import CONTROLLED, KINDS, TARGET, VALUED, expiring
 
 
@@ -408,16 +408,16 @@ def test_the_controller_at_its_extremes(kind):
     link.check()
 
 
-def send_to_the_lane(link, count):
+def send_to_the_control_queue(link, count):
     for number in range(count):
-        link.sender.send_frame(LANE[number % len(LANE)], 1)
+        link.sender.send_frame(CONTROL[number % len(CONTROL)], 1)
 
 
 @cases(VALUED)
-def test_the_lane_overflows_and_the_limits_shrink(kind):
+def test_the_control_queue_overflows_and_the_limits_shrink(kind):
     link = stuck(["drr"], f"{kind} limit 4")
     link.fill(5, 5, 5, 5)
-    send_to_the_lane(link, 140)
+    send_to_the_control_queue(link, 140)
     stats = link.tree.stats()
     equal((stats["control"]["backlog"], total(stats, "backlog")), (96, 4))
     link.tree.check_counts()
@@ -430,10 +430,10 @@ def test_the_lane_overflows_and_the_limits_shrink(kind):
 
 
 @cases(itertools.product(("hfsc", "qfq"), VALUED))
-def test_all_but_the_lane_expires(parent, kind):
+def test_all_but_the_control_queue_expires(parent, kind):
     link = stuck([parent], f"{kind} {expiring(kind, '20ms')}")
     link.fill(1, 1, 1, *link.tree.siblings)
-    send_to_the_lane(link, 3)
+    send_to_the_control_queue(link, 3)
     time.sleep(0.05)
     release(link)
     link.drain()
@@ -444,13 +444,13 @@ def test_all_but_the_lane_expires(parent, kind):
 
 
 @cases(VALUED)
-def test_the_lane_is_reset_replaced_and_deleted(kind):
+def test_the_control_queue_is_reset_replaced_and_deleted(kind):
     link = stuck(["htb"], kind)
     for end in (lambda: link.tree.replace(kind),
                 link.tree.flap,
                 link.tree.delete):
         link.fill(*link.tree.siblings * 20)
-        send_to_the_lane(link, 6)
+        send_to_the_control_queue(link, 6)
         equal(link.tree.stats()["control"]["backlog"], 6)
         end()
         link.tree.check_counts()

@@ -56,7 +56,7 @@ def test_what_only_looks_like_ip_is_no_packet(link_type, header):
     refused(f"replay {save(file)} {OPTIONS}", "none is IPv4 or IPv6")
 
 
-def test_the_links_own_messages_take_the_lane_as_in_the_module():
+def test_the_links_own_messages_are_not_data_as_in_the_module():
     solicit = struct.pack("!IHBB32xB23x", 6 << 28, 24, 58, 255, 135)
     frames = [(p.ns, frame) for p in PACKETS
               for frame in (PLAIN.frame(p), bytes(12) + b"\x86\xdd" + solicit)]

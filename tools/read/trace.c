@@ -172,7 +172,7 @@ static bool explain_emptiness(struct trace *trace)
 				  "decrypt them with airdecap-ng, or capture on the interface itself");
 	else if (odd->no_dscp)
 		why = "no row has a DSCP; " DSCP_ADVICE;
-	else if (odd->skipped[SKIP_LANE])
+	else if (odd->skipped[SKIP_CONTROL])
 		why = "all are the link's own messages";
 	else if (odd->skipped[SKIP_TOO_SHORT])
 		why = "the snap length cuts off the IP headers";
@@ -220,7 +220,7 @@ static void print_counts(FILE *out, const struct oddities *odd)
 	/* What the user left out needs no warning. */
 	static const char *const skipped[SKIPS] = {
 		[SKIP_NOT_IP] = "frames that are not IP",
-		[SKIP_LANE] = "neighbour discovery, BFD and VRRP, which take the lane",
+		[SKIP_CONTROL] = "neighbour discovery, BFD and VRRP, which take the lane",
 		[SKIP_TOO_SHORT] = "frames cut off before the IP length",
 		[SKIP_UNKNOWN_LINK] = "frames of an unknown link type",
 		[SKIP_ENCRYPTED] = "encrypted frames",

@@ -11,24 +11,23 @@
 /* No more of a frame is ever read, from where the reading starts. */
 #define MF_FRAME_BYTES	128
 
-/* No router forwards a packet with this hop limit, so a remote sender cannot
- * claim the lane.
+/* The link's own messages start with a hop limit of 255, which a remote sender
+ * cannot fake. Only BFD's echo passes a router, and comes back with this.
  */
-#define MF_ON_LINK	255
+#define MF_ONE_HOP	254
 
-/* Each class has its own places in the lane, so that a flood of one, which is
- * easier the later it stands here, leaves the others theirs.
- */
-enum mf_lane_class {
+/* Each has its own part of the control queue, so a flood of one harms no other. */
+enum mf_control_class {
 	MF_DATA,
-	MF_LANE_LINK,		/* keeps the link itself up */
-	MF_LANE_HELLO,		/* BFD and VRRP */
-	MF_LANE_DISCOVERY,	/* ARP, neighbour discovery and PPPoE's PADI */
-	MF_LANE_CLASSES
+	MF_CONTROL_LINK,	/* keeps the link itself up */
+	MF_CONTROL_HELLO,	/* BFD and VRRP */
+	MF_CONTROL_ECHO,	/* BFD's echo coming back, which any host one hop away can fake */
+	MF_CONTROL_DISCOVERY,	/* ARP, neighbour discovery and PPPoE's PADI */
+	MF_CONTROL_CLASSES
 };
 
 struct mf_frame {
-	u8 lane;	/* enum mf_lane_class */
+	u8 control;	/* enum mf_control_class */
 	u8 version;	/* of IP; 0: there is none, and the fields below are 0 */
 	u8 dsfield;	/* the DSCP, above the two ECN bits */
 	bool labelled;	/* MPLS does not say what it carries, so IP is a guess */
@@ -40,22 +39,24 @@ static inline u32 mf_be16(const u8 *bytes)
 	return bytes[0] << 8 | bytes[1];
 }
 
-/* For what starts at @data, in a packet that has passed no router. */
-static inline enum mf_lane_class mf_on_link_class(u32 version, u32 protocol, const u8 *data,
-						  u32 len)
+/* For what starts at @data, behind an IP header. */
+static inline enum mf_control_class mf_ip_class(u32 version, u32 hop_limit, u32 protocol,
+						const u8 *data, u32 len)
 {
 	enum { UDP = 17, ICMP6 = 58, VRRP = 112, BFD = 3784, BFD_ECHO = 3785, BFD_ON_LAG = 6784 };
 	enum { ROUTER_SOLICITATION = 133, REDIRECT = 137 };
 	u32 port;
 
-	if (len < 4)
+	if (hop_limit < MF_ONE_HOP || len < 4)
 		return MF_DATA;
-	port = mf_be16(data + 2);
+	port = protocol == UDP ? mf_be16(data + 2) : 0;
+	if (hop_limit == MF_ONE_HOP)
+		return port == BFD_ECHO ? MF_CONTROL_ECHO : MF_DATA;
 	if (version == 6 && protocol == ICMP6 && *data >= ROUTER_SOLICITATION && *data <= REDIRECT)
-		return MF_LANE_DISCOVERY;
-	if (protocol == UDP && (port == BFD || port == BFD_ECHO || port == BFD_ON_LAG))
-		return MF_LANE_HELLO;
-	return protocol == VRRP ? MF_LANE_HELLO : MF_DATA;
+		return MF_CONTROL_DISCOVERY;
+	if (protocol == VRRP || port == BFD || port == BFD_ECHO || port == BFD_ON_LAG)
+		return MF_CONTROL_HELLO;
+	return MF_DATA;
 }
 
 static inline u32 mf_ip_header_len(u32 version)
@@ -67,9 +68,8 @@ static inline u32 mf_ip_header_len(u32 version)
 static inline struct mf_frame mf_ip_read(u32 version, const u8 *data, u32 at, u32 len)
 {
 	struct mf_frame frame = { .version = version, .offset = at };
-	u32 header = mf_ip_header_len(version), protocol;
+	u32 header = mf_ip_header_len(version), hop_limit, protocol;
 	const u8 *ip = data + at;
-	bool on_link;
 
 	if (len < at + 2)
 		return (struct mf_frame){};
@@ -79,15 +79,16 @@ static inline struct mf_frame mf_ip_read(u32 version, const u8 *data, u32 at, u3
 
 	if (version == 4) {
 		/* Only a first fragment has ports. */
-		on_link = ip[8] == MF_ON_LINK && !(mf_be16(ip + 6) & 0x1fff);
+		hop_limit = mf_be16(ip + 6) & 0x1fff ? 0 : ip[8];
 		protocol = ip[9];
 		header = (ip[0] & 0xf) * 4;
 	} else {
-		on_link = ip[7] == MF_ON_LINK;
+		hop_limit = ip[7];
 		protocol = ip[6];
 	}
-	if (on_link && len > at + header)
-		frame.lane = mf_on_link_class(version, protocol, ip + header, len - at - header);
+	if (len > at + header)
+		frame.control = mf_ip_class(version, hop_limit, protocol, ip + header,
+					    len - at - header);
 	return frame;
 }
 
@@ -101,7 +102,7 @@ static inline struct mf_frame mf_mpls_read(const u8 *data, u32 at, u32 len)
 	if (bottom && (data[at] >> 4 == 4 || data[at] >> 4 == 6))
 		frame = mf_ip_read(data[at] >> 4, data, at, len);
 	/* Labels cross routers without lowering the hop limit. */
-	frame.lane = MF_DATA;
+	frame.control = MF_DATA;
 	frame.labelled = frame.version;
 	return frame;
 }
@@ -123,7 +124,7 @@ static inline struct mf_frame mf_ppp_read(const u8 *data, u32 at, u32 len)
 	if (protocol == MPLS || protocol == MPLS_MULTICAST)
 		return mf_mpls_read(data, at, len);
 	/* RFC 1661 keeps the upper half for LCP, authentication and the NCPs. */
-	return (struct mf_frame){ .lane = protocol >= CONTROL ? MF_LANE_LINK : MF_DATA };
+	return (struct mf_frame){ .control = protocol >= CONTROL ? MF_CONTROL_LINK : MF_DATA };
 }
 
 /* Spanning tree, IS-IS's hellos, and Cisco's UDLD, PAgP, DTP and per-VLAN spanning tree. */
@@ -156,7 +157,14 @@ static inline u32 mf_tag_len(u32 type)
 {
 	if (mf_is_vlan(type))
 		return 4;
-	return type == ETH_P_HSR ? 6 : 0;
+	/* Version 0 of HSR tags its data with PRP's type. */
+	return type == ETH_P_HSR || type == ETH_P_PRP ? 6 : 0;
+}
+
+/* Only their destination tells HSR's and PRP's supervision frames from data. */
+static inline bool mf_is_supervision(const u8 *dest)
+{
+	return mf_be16(dest) == 0x0115 && mf_be16(dest + 2) == 0x4e00 && dest[4] == 1;
 }
 
 /* Read the @len bytes at @data from @at on, where a payload of EtherType @type
@@ -184,29 +192,28 @@ static inline struct mf_frame mf_frame_read(u32 type, const u8 *data, u32 at, u3
 	case ETH_P_MPLS_MC:
 		return mf_mpls_read(data, at, len);
 	case ETH_P_ARP:
-		frame.lane = MF_LANE_DISCOVERY;
+		frame.control = MF_CONTROL_DISCOVERY;
 		break;
 	case ETH_P_PPP_DISC:
 		/* Any host can flood the broadcast with which discovery starts. */
-		frame.lane = at + 1 < len && data[at + 1] == PADI ? MF_LANE_DISCOVERY :
-								    MF_LANE_LINK;
+		frame.control = at + 1 < len && data[at + 1] == PADI ? MF_CONTROL_DISCOVERY :
+								       MF_CONTROL_LINK;
 		break;
 	case ETH_P_SLOW:	/* LACP, its markers, and link OAM */
 	case ETH_P_PAE:		/* 802.1X, and MACsec's key agreement */
 	case ETH_P_LLDP:
 	case ETH_P_CFM:		/* continuity checks, and ring protection */
 	case ETH_P_MRP:
-	case ETH_P_PRP:		/* supervision, for HSR too */
 	case ETH_P_MVRP:
 	case ETH_P_FIP:
 	case ETH_P_NCSI:
 	case ETH_P_LOOPBACK:
-		frame.lane = MF_LANE_LINK;
+		frame.control = MF_CONTROL_LINK;
 		break;
 	default:
 		if ((type < ETH_P_802_3_MIN || type == JUMBO_LLC) && at < len &&
 		    mf_llc_keeps_link(data + at, len - at))
-			frame.lane = MF_LANE_LINK;
+			frame.control = MF_CONTROL_LINK;
 	}
 	return frame;
 }

@@ -54,7 +54,9 @@ static enum skip why_not_ip(struct frame frame, const struct payload *p, struct 
 	bool cut = frame.captured < frame.length && frame.captured < p->at + SHIMS;
 	u32 type = p->type;
 
-	for (u32 at = p->at; mf_tag_len(type) && at + mf_tag_len(type) <= frame.captured;) {
+	/* A supervision frame has no type behind PRP's. */
+	for (u32 at = p->at;
+	     type != ETH_P_PRP && mf_tag_len(type) && at + mf_tag_len(type) <= frame.captured;) {
 		at += mf_tag_len(type);
 		type = frame_be16(frame, at - ETH_TLEN);
 	}
@@ -72,7 +74,7 @@ static enum skip why_not_ip(struct frame frame, const struct payload *p, struct 
 		break;
 	default:
 		cut &= mf_is_vlan(type);
-		if (!cut && type >= ETH_P_802_3_MIN && type < PAYLOAD_IP)
+		if (!cut && type >= ETH_P_802_3_MIN && type < PAYLOAD_IP && type != ETH_P_PRP)
 			odd->ethertype = type;
 	}
 	return cut ? SKIP_TOO_SHORT : SKIP_NOT_IP;
@@ -202,9 +204,9 @@ static enum skip read_packet(struct capture *c, struct trace *trace, struct arri
 						found.version ? at : U32_MAX))
 		return SKIP_FILTERED;
 	if (!found.version)
-		return found.lane ? SKIP_NOT_IP : why_not_ip(c->frame, p, &trace->odd);
-	if (found.lane)
-		return SKIP_LANE;
+		return found.control ? SKIP_NOT_IP : why_not_ip(c->frame, p, &trace->odd);
+	if (found.control)
+		return SKIP_CONTROL;
 	skip = measure(&ip, found.version);
 	if (skip)
 		return skip;

@@ -1,0 +1,107 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "qdisc.h"
+
+static const u8 mf_control_places[MF_CONTROL_CLASSES] = {
+	[MF_CONTROL_LINK] = 32,
+	[MF_CONTROL_HELLO] = 16,
+	[MF_CONTROL_ECHO] = 16,
+	[MF_CONTROL_DISCOVERY] = 64,
+};
+
+/* Returns false, having done nothing, if there is no place for @skb. */
+bool mf_control_enqueue(struct Qdisc *sch, struct sk_buff *skb, enum mf_control_class class)
+{
+	struct mf_sched *q = qdisc_priv(sch);
+	struct mf_control_ring *ring = &q->control.rings[class - 1];
+
+	if (ring->len == mf_control_places[class])
+		return false;
+	ring->len++;
+	q->control.len++;
+	skb->next = ring->newest ? ring->newest->next : skb;
+	if (ring->newest)
+		ring->newest->next = skb;
+	ring->newest = skb;
+
+	mf_skb_cb(skb)->arrival = 0;
+	mf_count_in(sch, skb, MF_ROW_CONTROL);
+	return true;
+}
+
+/* The classes take turns. */
+static struct mf_control_ring *mf_next_ring(struct mf_control_queue *control, bool data_ready)
+{
+	for (u32 i = 1; i <= MF_CONTROL_RINGS; i++) {
+		u32 turn = (control->turn + i) % MF_CONTROL_RINGS;
+		struct mf_control_ring *ring = &control->rings[turn];
+
+		if (ring->len && !(ring->deficit && data_ready)) {
+			control->turn = turn;
+			return ring;
+		}
+	}
+	return NULL;
+}
+
+/* Gives no packet if data goes first. */
+struct mf_departure mf_control_dequeue(struct Qdisc *sch, bool data_ready)
+{
+	struct mf_sched *q = qdisc_priv(sch);
+	struct mf_control_ring *ring = mf_next_ring(&q->control, data_ready);
+	struct sk_buff *skb;
+	u32 size;
+
+	if (!ring)
+		return (struct mf_departure){};
+	skb = ring->newest->next;
+	ring->newest->next = skb->next;
+	if (!--ring->len)
+		ring->newest = NULL;
+	q->control.len--;
+
+	size = mf_size(q, skb);
+	if (q->queue.policy.buf.len) {
+		ring->deficit = min_t(u64, U32_MAX,
+				      ring->deficit + (MF_CONTROL_SHARE - 1ULL) * size);
+		q->control.in_deficit = true;
+	}
+	return (struct mf_departure){ .node = mf_node(skb), .size = size };
+}
+
+/* For each packet of data that is sent. */
+void mf_control_credit(struct mf_control_queue *control, u32 size)
+{
+	u32 ways = 0;
+
+	for (u32 i = 0; i < MF_CONTROL_RINGS; i++)
+		ways += !!control->rings[i].deficit;
+	control->in_deficit = ways;
+	for (struct mf_control_ring *ring = control->rings; ways; ring++) {
+		u32 share = min(ring->deficit, size / ways);
+
+		ways -= !!ring->deficit;
+		ring->deficit -= share;
+		size -= share;
+	}
+}
+
+u64 mf_control_memory(const struct mf_control_queue *control)
+{
+	u64 memory = 0;
+
+	for (u32 i = 0; i < MF_CONTROL_RINGS; i++) {
+		const struct sk_buff *skb = control->rings[i].newest;
+
+		for (u32 left = control->rings[i].len; left; left--, skb = skb->next)
+			memory += skb->truesize;
+	}
+	return memory;
+}
+
+void mf_control_purge(struct mf_control_queue *control)
+{
+	for (u32 i = 0; i < MF_CONTROL_RINGS; i++)
+		if (control->rings[i].len)
+			rtnl_kfree_skbs(control->rings[i].newest->next, control->rings[i].newest);
+	memset(control, 0, sizeof(*control));
+}
