@@ -89,7 +89,7 @@ def test_mirred(how, left):
 
 def test_a_packet_that_a_filter_consumed_is_left_alone():
     """Neither queued nor freed again, which the debug kernel would report."""
-    net.run(f"insmod {os.environ['MF_MODULES']}/driver/mf_consume.ko")
+    net.run(f"insmod {os.environ['MF_MODULES']}/driver/mf_filters.ko")
     net.dummy(DEV)
     injector, capture = packets.Injector(DEV), packets.Capture(DEV)
     net.tc(f"qdisc add dev {DEV} root handle 2: prio priomap" + " 0" * 16)
