@@ -4,6 +4,9 @@
 A round builds random trees in a new namespace and meddles with them. Then it
 either checks each tree, or deletes the namespace with its queues full. Every
 other round ends by reloading the module, which a leaked reference would stop.
+
+Most rounds are short, as some faults show only if nothing comes after the
+change that caused them. A few are long, so that floods have time to build.
 """
 import collections
 import contextlib
@@ -20,13 +23,15 @@ import tap
 from links import VALUES, Sender
 from trees import KINDS, LEAF, MULTIQUEUE, Tc, Tree, expiring
 
-ROUND_SECONDS = 12
+ROUND_SECONDS = (0.2, 0.4, 0.6, 0.8) * 2 + (12,)
 DEVICES = ("d0", "d1", "d2")
 TREES = ("root", "root", *MULTIQUEUE, "mq>htb", "tbf", "htb", "hfsc",
          "hfsc-rt", "drr", "netem", "netem-dup", "tbf>drr", "tbf>qfq",
          "tbf>ets", "htb>prio", "htb>netem", "hfsc>prio", "hfsc>tbf",
          "hfsc>prio>qfq", "hfsc>tbf>qfq", "hfsc>drr>tbf")
 TRACEPOINT = "/sys/kernel/tracing/events/markflush/enable"
+# The harness prints this after any failure, even if the kernel has died.
+CONTEXT = "/run/job/context"
 
 _VALUED = ("key dscp", "key priority", "key fwmark", "no_split_gso",
            "split_gso", "value 1=9", "value 1=default", "overhead 40",
@@ -48,12 +53,26 @@ ACTIONS = ("classid 10:7", "action police rate 1mbit burst 20k drop",
 class Subject:
     """One device and its tree."""
 
+    all_steps: dict[str, str] = {}
+
     def __init__(self, rng: random.Random, dev: str, tc: Tc) -> None:
         self.rng, self.dev = rng, dev
         self.parents = rng.choice(TREES)
         self.leaf = rng.choice(KINDS)
+        self.steps: collections.deque[str] = collections.deque(maxlen=10)
+        self.begin(f"add {self.leaf}")
         self.tree = Tree(self.parents, self.leaf, dev, tc)
         self.change()
+
+    def begin(self, step: str) -> None:
+        self.steps.append(step)
+        self.all_steps.pop(self.dev, None)
+        self.all_steps[self.dev] = (f"{self.dev}, {self.parents}>{self.kind}:"
+                                    + "".join(f"\n  {s}" for s in self.steps))
+        with open(CONTEXT + ".new", "w") as file:
+            print("Each tree's last steps, with the latest at the end:",
+                  *self.all_steps.values(), sep="\n", file=file)
+        os.replace(file.name, CONTEXT)
 
     @property
     def kind(self) -> str:
@@ -68,30 +87,40 @@ class Subject:
             rng.choice(OPTIONS[kind])], 2)
         if "qfq" not in self.parents:
             options.append(rng.choice(("", "rate 1mbit", "rate unlimited")))
+        self.begin("change " + " ".join(filter(None, options)))
         self.tree.change(" ".join([kind, *options]))
 
     def replace(self) -> None:
         self.leaf = self.rng.choice(KINDS)
+        self.begin(f"replace with {self.leaf}")
         self.tree.replace(self.leaf)
         self.change()
 
     def delete(self) -> None:
+        self.begin(f"delete, and add {self.leaf}")
         self.tree.delete()
         self.tree.add(self.leaf)
 
     def filter(self) -> None:
         where = f"dev {self.dev} parent {LEAF}"
         if self.kind != "harmonic":
-            self.tree.tc(f"filter del {where}", f"filter add {where} matchall "
-                         + self.rng.choice(ACTIONS))
+            action = self.rng.choice(ACTIONS)
+            self.begin(f"filter {action}")
+            self.tree.tc(f"filter del {where}",
+                         f"filter add {where} matchall {action}")
 
     def dump(self) -> None:
+        self.begin("show classes")
         self.tree.tc(f"class show dev {self.dev}")
 
     def flap(self) -> None:
-        self.tree.flap()
+        # Linux would stop serving this class, as limits.md says.
+        if self.parents != "hfsc-rt":
+            self.begin("link down and up")
+            self.tree.flap()
 
     def check(self) -> None:
+        self.begin("check that it drains and sends")
         self.tree.wait_empty(120)
         sender, before = Sender(self.dev), self.tree.stats()["packets"]
         self.tree.change(f"{self.kind} memlimit auto "
@@ -146,6 +175,7 @@ def leave_backlog(subjects: list[Subject]) -> None:
            *(f"link set {dev} {state}"
              for dev in DEVICES for state in ("down", "up")))
     for subject in subjects:
+        subject.begin("leave a backlog, and delete the namespace")
         if "qfq" not in subject.parents:
             subject.tree.change(f"{subject.kind} rate 8bit")
     net.tc("qdisc add dev feed clsact", "filter add dev feed egress matchall"
@@ -158,9 +188,10 @@ def leave_backlog(subjects: list[Subject]) -> None:
 def one_round(rng: random.Random, done: collections.Counter[str]) -> None:
     net.ip(*(f"link add {dev} numtxqueues 2 up type dummy" for dev in DEVICES))
     tc = Tc()
+    Subject.all_steps.clear()
     subjects = [Subject(rng, dev, tc) for dev in DEVICES]
     with traffic(rng, subjects):
-        end = time.monotonic() + ROUND_SECONDS
+        end = time.monotonic() + rng.choice(ROUND_SECONDS)
         while time.monotonic() < end:
             meddle = rng.choice(MEDDLING)
             meddle(rng.choice(subjects))
@@ -215,6 +246,7 @@ def main(minutes: float, seed: int) -> None:
         if done["rounds"] % 2 == 0:
             reload_module()
             done["reloads"] += 1
+        if done["rounds"] % 10 == 0:
             tap.note(f"{max(0, end - time.monotonic()):.0f} s to go")
     for what, count in sorted(done.items()):
         tap.note(f"{what}: {count}")

@@ -574,6 +574,26 @@ def test_none_is_owed_beside_a_parked_packet(kind):
     link.check()
 
 
+def sends_after_going_down_with_a_backlog(curve, leaf):
+    with net.Namespace():
+        link = Live("hfsc-rt", leaf)
+        link.tree.tc("class change dev d0 classid 1:1"
+                     f" hfsc {curve} rate 80kbit")
+        link.fill(*[1] * 8)
+        link.tree.flap()
+        link.send(1, 64)
+        time.sleep(1)
+        return not link.tree.stats()["qlen"]
+
+
+def test_an_hfsc_class_that_goes_down_with_a_backlog():
+    """With only a real-time curve, some kernels stall whatever the leaf."""
+    with_pfifo = sends_after_going_down_with_a_backlog("rt", "pfifo")
+    note(f"with pfifo the class {'sends' if with_pfifo else 'stalls'}")
+    equal(sends_after_going_down_with_a_backlog("rt", "markflush"), with_pfifo)
+    assert sends_after_going_down_with_a_backlog("sc", "markflush")
+
+
 @cases(("tbf", "prio>tbf"))
 def test_the_kernels_own_fq_codel_can_stall_there(between):
     """Which shows that the fault is the parents'. A later kernel may mend it,

@@ -3,7 +3,8 @@
 # Run a command in a virtual machine, from the top of the tree, with the module
 # and the plugin loaded. The guest has no network card and cannot write to the
 # host. The exit status is the command's, 1 after any kernel warning, or 75 after
-# a fault of the emulator's own.
+# a fault of the emulator's own. After a failure, whatever the command left in
+# /run/job/context is printed.
 #
 #   --kernel NAME    one of kernel.sh's; 6.12 on Debian, and local elsewhere
 #   --clock real     two CPUs that run in parallel, under KVM if it works (the default)
@@ -150,6 +151,7 @@ timeout --foreground -k 5 "$timeout" "${qemu[@]}" "${accel[@]}" \
 
 [ -z "$output" ] || cp -rT "$job/output" "$output"
 trouble='WARNING:|BUG:|BUG at|UBSAN:|Oops|Kernel panic|Call Trace:|stall|blocked for more'
+why=''
 if [ "$status" = 124 ]; then
 	why="the guest did not finish in $timeout seconds"
 elif [ "${accel[1]}" = tcg ] && [ "$cpus" -gt 1 ] && grep -q 'int3: 0000' "$job/console"; then
@@ -160,8 +162,10 @@ elif grep -qE "$trouble" "$job/console" 2>/dev/null; then
 	why="the guest's kernel complained"
 elif [ "$status" != 0 ] || [ ! -s "$job/status" ]; then
 	why="the guest stopped early"
-else
-	exit "$(cat "$job/status")"
+elif [ "$(cat "$job/status")" = 0 ]; then
+	exit 0
 fi
-tail -n 150 "$job/console" | sed 's/^/# /' >&2
-die "$why"
+[ -z "$why" ] || tail -n 150 "$job/console" | sed 's/^/# /' >&2
+[ ! -e "$job/context" ] || sed 's/^/# /' "$job/context" >&2
+[ -z "$why" ] || die "$why"
+exit "$(cat "$job/status")"
