@@ -15,6 +15,9 @@
 KDIR	?= /lib/modules/$(shell uname -r)/build
 KINDS	:= markflush pgreedy grq harmonic
 
+ifeq ($(origin CC),default)
+CC	:= $(if $(CROSS_COMPILE),$(CROSS_COMPILE)gcc,cc)
+endif
 CFLAGS	?= -O2 -g
 MF_CPPFLAGS := -D_GNU_SOURCE -Iinclude -Ilib
 MF_CFLAGS := -std=gnu11 -Wall -Wextra -Wno-unused-parameter -Wshadow \
@@ -44,7 +47,7 @@ endef
 define link
 $(call say,LD)
 @mkdir -p $(@D)
-$(Q)$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $(filter %.o,$^) $(1)
+$(Q)$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $(filter %.o,$^) $(1) $(LDLIBS)
 endef
 
 build/obj/%.o: %.c
@@ -63,8 +66,11 @@ module:
 
 plugin: $(PLUGINS)
 
+# Some distributions add -Bsymbolic-functions, which would prefer tc/fallback.c to tc.
+PLUGIN_LDFLAGS := -shared -Wl,-Bno-symbolic
+
 tc/q_markflush.so: $(call objects,$(wildcard tc/*.c) $(filter-out lib/sim.c,$(LIB)))
-	$(call link,-shared)
+	$(call link,$(PLUGIN_LDFLAGS))
 
 # tc looks for each kind under its own file name.
 tc/q_%.so: | tc/q_markflush.so

@@ -7,7 +7,6 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <string.h>
-#include <sys/cdefs.h>
 
 #define u8	__u8
 #define u16	__u16

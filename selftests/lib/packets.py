@@ -95,7 +95,7 @@ class Capture:
             except BlockingIOError:
                 break
             if (source[2] == socket.PACKET_OUTGOING) == self._outgoing:
-                seconds, ns = struct.unpack("qq", extra[0][2])
+                seconds, ns = struct.unpack("ll", extra[0][2])
                 seen.append(Seen(seconds * 10**9 + ns, frame))
         _, missed = struct.unpack("II", self._socket.getsockopt(
             _SOL_PACKET, _PACKET_STATISTICS, 8))

@@ -1,7 +1,8 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # A 32-bit kernel lacks the helpers that the compiler calls for 64-bit division,
-# so a module that uses one builds, and then does not load.
+# so a module that uses one builds, and then does not load. This kernel is also
+# as bare as a small router's, with neither tracing nor connection tracking.
 set -euo pipefail
 # shellcheck source=scripts/lib.sh
 . "$(dirname "$0")/../../scripts/lib.sh"
@@ -9,7 +10,7 @@ set -euo pipefail
 module=$TOP/build/i386/kernel/sch_markflush.ko
 log=$TOP/build/i386.log
 
-printf 'TAP version 13\n1..2\n'
+printf 'TAP version 13\n1..3\n'
 mkdir -p "$TOP/build"
 if ! "$TOP/selftests/vm/modules.sh" i386 KCFLAGS=-Werror 2>"$log"; then
 	sed 's/^/# /' "$log"
@@ -24,3 +25,9 @@ then
 	printf 'not '
 fi
 echo "ok 2 - it calls no 64-bit division helper"
+
+if grep -E '^CONFIG_(TRACEPOINTS|NF_CONNTRACK)=' "$CACHE/i386/build/.config" ||
+	grep -E 'trace|nf_' <<<"$undefined"; then
+	printf 'not '
+fi
+echo "ok 3 - it needs neither tracing nor nf_conntrack"

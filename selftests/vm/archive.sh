@@ -9,11 +9,13 @@ mirror() {
 }
 
 # Usage: use_archive RELEASE ARCH
-# From here on, `archive` and the rest see only that release.
+# From here on, `archive` and the rest see only that release. ARCH may be "source".
 use_archive() {
 	local state=$CACHE/apt/$1-$2 main security
-	local how="deb [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg target=Packages]"
+	local key=signed-by=/usr/share/keyrings/debian-archive-keyring.gpg
+	local how="deb [$key target=Packages]" arch=$2
 
+	[ "$2" != source ] || how="deb-src [$key target=Sources]" arch=amd64
 	debian_release >/dev/null || die "only Debian 12 and 13 can fetch this; see install.md"
 	[ -n "$(mirror Debian)" ] || apt_update
 	main=$(mirror Debian)
@@ -26,8 +28,9 @@ use_archive() {
 	: >"$state/status"
 	{
 		echo "$how $main $1 main"
-		case $1 in
-		bookworm | trixie) echo "$how ${security:-${main%/}-security} $1-security main" ;;
+		case $1-$2 in
+		*-source) ;;
+		bookworm-* | trixie-*) echo "$how ${security:-${main%/}-security} $1-security main" ;;
 		esac
 	} >"$state/sources.list"
 	archive_state=$state
@@ -36,7 +39,7 @@ use_archive() {
 		-o Dir::Cache::pkgcache=pkgcache.bin -o Dir::Etc::sourcelist="$state/sources.list"
 		-o Dir::Etc::sourceparts="$state/none" -o Dir::Etc::preferences=/dev/null
 		-o Dir::Etc::preferencesparts="$state/none"
-		-o APT::Architecture="$2" -o APT::Architectures="$2" -o APT::Default-Release=
+		-o APT::Architecture="$arch" -o APT::Architectures="$arch" -o APT::Default-Release=
 		-o APT::Sandbox::User="$(id -un)" -o Acquire::Retries=3)
 	quietly "reading the packages of $1 for $2" archive get update || true
 }
@@ -45,7 +48,7 @@ archive() {
 	"apt-$1" "${archive_options[@]}" "${@:2}"
 }
 
-# Usage: newest_image SERIES ARCH <PACKAGE-NAMES
+# Usage: newest_image SERIES FLAVOUR <PACKAGE-NAMES
 # An image is signed some days after its upload. Meanwhile the archive may have
 # only the older signed images, and only the new one's headers.
 newest_image() {
@@ -91,7 +94,19 @@ unpack() {
 	quietly "unpacking it" unpack_downloads "$1"
 }
 
-# The same, with all that the packages depend on.
+# Usage: unpack_sources FOLDER PACKAGE...
+# As their authors released them, without Debian's patches.
+unpack_sources() {
+	local package
+
+	quietly "downloading the source of $2" download source --tar-only "${@:2}"
+	for package in "${@:2}"; do
+		tar -C "$1" -xf "$archive_state/archives/$package"_*.orig.tar.*[z2]
+	done
+	rm "$archive_state"/archives/*.tar.*
+}
+
+# As unpack, with all that the packages depend on.
 unpack_system() {
 	quietly "downloading $2" download -y -d --no-install-recommends install "${@:2}"
 	quietly "unpacking it" unpack_downloads "$1"

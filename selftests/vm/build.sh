@@ -11,8 +11,8 @@ kernel=${1:?usage: build.sh KERNEL}
 "$TOP/selftests/vm/kernel.sh" "$kernel" >/dev/null
 say "building for the $kernel kernel"
 "$TOP/selftests/vm/modules.sh" "$kernel"
-if [ "$kernel" = arm64 ]; then
-	"$TOP/selftests/vm/cross.sh" arm64 guest-programs
+if [[ $kernel == arm* ]]; then
+	"$TOP/selftests/vm/cross.sh" "$kernel" guest-programs
 else
 	MAKEFLAGS='' flock "$TOP/build/lock" make -s -j"$(nproc)" -C "$TOP" say= guest-programs >&2
 fi

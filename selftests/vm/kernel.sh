@@ -5,6 +5,7 @@
 #
 #   6.1, 6.12, 7.3  Debian's stock kernels; 7.3 comes with the newest iproute2
 #   arm64           Debian's 6.12 for arm64, with programs to run on it
+#   armhf           the same for 32-bit ARM; on Debian 12, its 6.1
 #   local           $KIMAGE, $KDIR and $KMODULES, or else the host's own kernel
 #   source          Debian's 6.12 source tree
 #   debug           built from it, with the kernel's checkers on
@@ -26,7 +27,7 @@ stock() {
 	local image release headers parts
 
 	use_archive "$2" "$3"
-	image=$(archive cache pkgnames linux- | newest_image "$1" "$3") ||
+	image=$(archive cache pkgnames linux- | newest_image "$1" "${3/armhf/armmp}") ||
 		die "Debian's $2 has no image and headers of Linux $1 for $3; see $CACHE/setup.log"
 	release=${image#linux-image-}
 	release=${release%-unsigned}
@@ -55,6 +56,15 @@ compiler() {
 	use_archive "$1" amd64
 	unpack_system "$dir/compiler" gcc "${tools[@]}" make pahole sparse bash dash \
 		coreutils diffutils findutils grep mawk sed
+}
+
+# Usage: foreign SERIES ARCH
+foreign() {
+	stock "$1" "$host" "$2"
+	use_archive "$host" "$2"
+	unpack_system "$dir/layer" python3 busybox-static iproute2 iperf3 ethtool \
+		iputils-ping kmod util-linux mount bash dash coreutils findutils grep \
+		mawk sed libpcap0.8 libmnl0
 }
 
 local_kernel() {
@@ -108,7 +118,7 @@ name=${1:?usage: kernel.sh NAME}
 dir=$CACHE/$name
 config=$TOP/selftests/vm/config
 case $name in
-6.1 | 6.12 | 7.3 | arm64 | local | source) fragments=(/dev/null) ;;
+6.1 | 6.12 | 7.3 | arm64 | armhf | local | source) fragments=(/dev/null) ;;
 debug | uml | i386) fragments=("$config/base" "$config/$name") ;;
 *) die "unknown kernel '$name'" ;;
 esac
@@ -137,13 +147,8 @@ elif [ "$(cat "$dir/ready" 2>/dev/null)" != "$stamp" ]; then
 		use_archive sid amd64
 		unpack_system "$dir/layer" iproute2
 		;;
-	arm64)
-		stock 6.12 "$host" arm64
-		use_archive "$host" arm64
-		unpack_system "$dir/layer" python3 busybox-static iproute2 iperf3 ethtool \
-			iputils-ping kmod util-linux mount bash dash coreutils findutils grep \
-			mawk sed libpcap0.8 libmnl0
-		;;
+	arm64) foreign 6.12 arm64 ;;
+	armhf) foreign "$([ "$host" = bookworm ] && echo 6.1 || echo 6.12)" armhf ;;
 	source) source_tree ;;
 	debug)
 		from_source x86_64 bzImage modules

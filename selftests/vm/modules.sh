@@ -17,6 +17,10 @@ arm64)
 	"$TOP/scripts/setup.sh" arm64
 	set -- ARCH=arm64 CROSS_COMPILE=aarch64-linux-gnu- "$@"
 	;;
+armhf)
+	"$TOP/scripts/setup.sh" armhf
+	set -- ARCH=arm CROSS_COMPILE=arm-linux-gnueabihf- "$@"
+	;;
 esac
 
 make=(make)

@@ -93,11 +93,17 @@ kvm_works() {
 [ -n "${MF_BUILT-}" ] || "$TOP/selftests/vm/build.sh" "$kernel"
 dir=$("$TOP/selftests/vm/kernel.sh" "$kernel")
 
-if [ "$kernel" = arm64 ]; then
-	qemu=(qemu-system-aarch64 -machine virt -cpu cortex-a57 -device "pci-serial,chardev=terminal")
+case $kernel in
+arm64) qemu=(qemu-system-aarch64 -machine virt -cpu cortex-a57) ;;
+# This kernel cannot reach a PCI bus above 4 GiB.
+armhf) qemu=(qemu-system-arm -machine "virt,highmem=off" -cpu cortex-a15) ;;
+*) qemu=(qemu-system-x86_64) ;;
+esac
+if [[ $kernel == arm* ]]; then
+	qemu+=(-device "pci-serial,chardev=terminal")
 	console=ttyAMA0 terminal=/dev/ttyS0
 else
-	qemu=(qemu-system-x86_64 -device "isa-serial,chardev=terminal,index=1")
+	qemu+=(-device "isa-serial,chardev=terminal,index=1")
 	console=ttyS0 terminal=/dev/ttyS1
 fi
 
@@ -120,7 +126,7 @@ append+=" initcall_blacklist=init_kprobe_trace,ftrace_check_for_weak_functions"
 case $clock in
 real)
 	accel=(-accel tcg)
-	[ "$kernel" = arm64 ] || ! kvm_works || accel=(-accel kvm -cpu host)
+	[[ $kernel == arm* ]] || ! kvm_works || accel=(-accel kvm -cpu host)
 	# With no ACPI it cannot time its own clock, and would count lost ticks instead.
 	[ "$kernel" != debug ] ||
 		append+=$(awk '/^cpu MHz/ { printf " tsc_early_khz=%d", $4 * 1000; exit }' /proc/cpuinfo)
@@ -129,7 +135,7 @@ virtual)
 	accel=(-accel tcg -icount "shift=0,sleep=off") cpus=${cpus:-1}
 	append+=" tsc_early_khz=1000000"
 	# QEMU 10 runs an unused HPET's timer thousands of times in each idle second.
-	[ "$kernel" = arm64 ] || accel+=(-machine hpet=off)
+	[[ $kernel == arm* ]] || accel+=(-machine hpet=off)
 	;;
 *) die "--clock takes real or virtual" ;;
 esac

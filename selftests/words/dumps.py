@@ -8,10 +8,14 @@ import tempfile
 RTM_NEWQDISC, ROOT = 36, 0xffffffff
 TCA_KIND, TCA_OPTIONS, TCA_STATS2, TCA_STATS_APP = 1, 2, 7, 4
 
+# Where the programs were built, if that is not this tree.
+TREE = os.environ.get("MF_TREE", ".")
+PARSE_WORDS = f"{TREE}/build/parse-words"
+
 
 def tc(*words: str) -> "subprocess.CompletedProcess[str]":
     return subprocess.run(["tc", *words], capture_output=True, text=True,
-                          env=os.environ | {"TC_LIB_DIR": "tc"})
+                          env=os.environ | {"TC_LIB_DIR": f"{TREE}/tc"})
 
 
 def attribute(number: int, body: bytes) -> bytes:

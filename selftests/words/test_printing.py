@@ -3,7 +3,7 @@
 import re
 import subprocess
 
-from dumps import packed, printed, tc
+from dumps import PARSE_WORDS, packed, printed, tc
 from tap import cases, equal
 
 ONE, MS = 1 << 32, 10**6
@@ -175,6 +175,6 @@ def test_help_has_each_default_and_an_example_that_parses(kind):
           DEFAULTS[kind])
     assert max(map(len, text.splitlines())) <= 80, text
     example, = re.findall(rf"^  tc qdisc .* root {kind} (.*)", text, re.M)
-    parsed = subprocess.check_output(["build/parse-words", kind], text=True,
+    parsed = subprocess.check_output([PARSE_WORDS, kind], text=True,
                                      input=example)
     assert parsed and not parsed.startswith("error"), parsed

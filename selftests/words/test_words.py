@@ -4,6 +4,7 @@ import random
 import subprocess
 from fractions import Fraction
 
+from dumps import PARSE_WORDS
 from tap import cases, equal
 
 ONE = 1 << 32
@@ -45,7 +46,7 @@ NONSENSE = ["nan", "NaN", "-nan", "-inf", "infinity", "-0", ".", "0x", "0x-1",
 
 def parse(kind, lines, *speed):
     done = subprocess.run(
-        ["build/parse-words", kind, *map(str, speed)],
+        [PARSE_WORDS, kind, *map(str, speed)],
         input="\n".join(lines) + "\n", check=True,
         stdout=subprocess.PIPE, encoding="utf-8", errors="replace")
     return dict(zip(lines, done.stdout.split("\n")[:-1], strict=True))

@@ -14,6 +14,18 @@
 /* Nanoseconds since 1970 overflow in 2262. */
 #define LAST_YEAR	(2200 - 1900)
 
+/* Only glibc's strptime() works this out from the month and the day. */
+static int day_of_year(const struct tm *tm)
+{
+	static const int before[] = { 0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334 };
+	int year = 1900 + tm->tm_year;
+	bool leap = year % 4 == 0 && (year % 100 || year % 400 == 0);
+
+	if (!tm->tm_mday)
+		return tm->tm_yday;
+	return before[tm->tm_mon] + (leap && tm->tm_mon > 1) + tm->tm_mday - 1;
+}
+
 /* Returns what follows the date, which may be absent. */
 static const char *parse_date(const char *text, s64 *days, enum date *date)
 {
@@ -34,7 +46,7 @@ static const char *parse_date(const char *text, s64 *days, enum date *date)
 			continue;
 		/* By hand, as time_t may end in 2038. */
 		*days = (years - 70) * 365 + (years - 69) / 4 - (years - 1) / 100 +
-			(years + 299) / 400 + tm.tm_yday;
+			(years + 299) / 400 + day_of_year(&tm);
 		*date = i < FIRST_GUESS ? DATE_KNOWN : DATE_GUESSED;
 		return end + 1;
 	}
@@ -44,14 +56,20 @@ static const char *parse_date(const char *text, s64 *days, enum date *date)
 static bool parse_zone(const char *text, s64 *minutes)
 {
 	struct tm tm = {};
+	const char *rest;
 
 	text += strspn(text, " ");
 	*minutes = 0;
 	if (*text != '+' && *text != '-')
 		return !*text || (isalpha((u8)*text) && strcasecmp(text + 1, "m") != 0);
-	if (!strptime(text, "%z", &tm))
+	/* Not every C library has "%z". */
+	rest = strptime(text + 1, "%H", &tm);
+	if (!rest)
 		return false;
-	*minutes = tm.tm_gmtoff / 60;
+	rest += *rest == ':';
+	if (isdigit((u8)*rest) && !strptime(rest, "%M", &tm))
+		return false;
+	*minutes = (tm.tm_hour * 60 + tm.tm_min) * (*text == '-' ? -1 : 1);
 	return true;
 }
 
