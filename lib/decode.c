@@ -63,6 +63,8 @@ void mf_decode_stats(const void *data, size_t len, struct mf_stats *out)
 
 		if (type == TCA_MF_STATS_QUEUE)
 			copy_payload(&out->queue, sizeof(out->queue), attr);
+		else if (type == TCA_MF_STATS_DELAYS)
+			copy_payload(&out->delays, sizeof(out->delays), attr);
 		else if (type == TCA_MF_STATS_SCORE)
 			copy_payload(&out->score, sizeof(out->score), attr);
 		else if (type == TCA_MF_STATS_PORT)
@@ -83,6 +85,11 @@ void mf_decode_stats(const void *data, size_t len, struct mf_stats *out)
 	qsort(out->rows, out->row_count, sizeof(out->rows[0]), by_value);
 }
 
+double mf_delay_sum(const struct tc_mf_queue_stats *q)
+{
+	return (double)q->delay_sum_high * 0x1p64 + (double)q->delay_sum;
+}
+
 u64 mf_mean_delay(const struct tc_mf_queue_stats *q)
 {
 	double mean;
@@ -91,7 +98,39 @@ u64 mf_mean_delay(const struct tc_mf_queue_stats *q)
 		return 0;
 	if (!q->delay_sum_high)
 		return q->delay_sum / q->delay_samples;
-	mean = ((double)q->delay_sum_high * 0x1p64 + (double)q->delay_sum) /
-	       (double)q->delay_samples;
+	mean = mf_delay_sum(q) / (double)q->delay_samples;
 	return mean < 0x1p64 ? (u64)mean : U64_MAX;
+}
+
+u64 mf_delay_count(const struct mf_stats *st)
+{
+	u64 count = 0;
+
+	for (u32 bucket = 0; bucket < TC_MF_DELAY_BUCKETS; bucket++)
+		count += st->delays.count[bucket];
+	return count;
+}
+
+u64 mf_delay_bucket_end(u32 bucket)
+{
+	if (bucket == TC_MF_DELAY_BUCKETS - 1)
+		return S64_MAX;
+	return (2ULL + bucket % 2) << (TC_MF_DELAY_SHIFT - 1 + bucket / 2);
+}
+
+u64 mf_delay_quantile(const struct mf_stats *st, double share)
+{
+	double rank = share * (double)mf_delay_count(st);
+	u64 start = 0;
+
+	for (u32 bucket = 0; bucket < TC_MF_DELAY_BUCKETS; bucket++) {
+		u64 end = min_t(u64, mf_delay_bucket_end(bucket), st->queue.delay_max);
+		double count = (double)st->delays.count[bucket];
+
+		if (count > 0 && rank <= count)
+			return start + (u64)((double)(end - start) * rank / count);
+		rank -= count;
+		start = end;
+	}
+	return 0;
 }

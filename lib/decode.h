@@ -17,6 +17,7 @@ struct mf_settings {
 struct mf_stats {
 	u32 present;			/* bit N: attribute N came */
 	struct tc_mf_queue_stats queue;
+	struct tc_mf_delay_stats delays;
 	struct tc_mf_score_stats score;
 	bool score_has_flags;		/* an older module does not say what is exact */
 	struct tc_mf_port_stats port;
@@ -30,7 +31,28 @@ struct mf_stats {
 void mf_decode_settings(const void *data, size_t len, struct mf_settings *out);
 void mf_decode_stats(const void *data, size_t len, struct mf_stats *out);
 
-/* The mean wait in ns, over all samples. */
+/* The sum and the mean of the waits, in ns. */
+double mf_delay_sum(const struct tc_mf_queue_stats *q);
 u64 mf_mean_delay(const struct tc_mf_queue_stats *q);
+
+/* How many waits the histogram holds, and the time in ns at which a bucket ends. */
+u64 mf_delay_count(const struct mf_stats *st);
+u64 mf_delay_bucket_end(u32 bucket);
+
+/* The wait in ns that a @share of the histogram stays under, if each bucket fills evenly. */
+u64 mf_delay_quantile(const struct mf_stats *st, double share);
+
+/* A target gives up packets for a short wait. The optimum and pfifo may fill the limit
+ * instead, so what they would deliver is then no measure of ours.
+ */
+static inline bool mf_score_is_comparable(const struct mf_stats *st)
+{
+	return !(st->score.flags & TC_MF_SCORE_TARGET);
+}
+
+static inline bool mf_score_is_exact(const struct mf_stats *st)
+{
+	return !(st->score.flags & (TC_MF_SCORE_SIZES | TC_MF_SCORE_DRAINED));
+}
 
 #endif

@@ -6,35 +6,6 @@
 #include "units.h"
 
 #define USUAL_WIDTH	10
-#define COUNTER(name)	{ #name, offsetof(struct tc_mf_value_stats, name) }
-
-static const struct counter {
-	const char *name;
-	size_t offset;
-} counters[MF_COLUMNS] = {
-	COUNTER(offered), COUNTER(sent),
-	COUNTER(rejected), COUNTER(pushed_out), COUNTER(flushed), COUNTER(expired), COUNTER(purged),
-	COUNTER(signalled), COUNTER(refused), COUNTER(marked),
-};
-
-static u64 counter_of(const struct tc_mf_value_stats *row, enum mf_column column)
-{
-	return *(const u64 *)((const char *)row + counters[column].offset);
-}
-
-const char *mf_column_name(enum mf_column column)
-{
-	return counters[column].name;
-}
-
-u64 mf_column_total(const struct mf_stats *st, enum mf_column column)
-{
-	u64 total = 0;
-
-	for (u32 row = 0; row < st->row_count; row++)
-		total += counter_of(&st->rows[row], column);
-	return total;
-}
 
 /* The counts outlive a target that is taken away. */
 static bool shows_target(const struct mf_stats *st)
@@ -57,7 +28,7 @@ static int width_of(const struct mf_stats *st, enum mf_column column)
 
 	if (!mf_column_in_text(st, column))
 		return 0;
-	return max_t(int, digits, shows_target(st) ? strlen(counters[column].name) : USUAL_WIDTH);
+	return max_t(int, digits, shows_target(st) ? strlen(mf_column_name(column)) : USUAL_WIDTH);
 }
 
 static void print_legend(const struct mf_stats *st, u32 value)
@@ -80,22 +51,22 @@ static void print_legend(const struct mf_stats *st, u32 value)
 static void print_row(const struct mf_stats *st, const struct tc_mf_value_stats *row,
 		      const int *widths)
 {
-	const char *name = row->value == TC_MF_VALUE_CONTROL ? "control" :
-			   row->value > MF_MAX_VALUE ? "other" : NULL;
+	bool is_value = row->value <= MF_MAX_VALUE;
+	struct mf_text name = mf_row_name(row);
 
 	print_nl();
-	open_json_object(name);
-	if (!name)
+	open_json_object(is_value ? NULL : name.s);
+	if (is_value)
 		mf_json_number("value", "%u", row->value);
-	mf_text("  %7s", name ?: mf_unit_format(MF_UNIT_COUNT, row->value).s);
+	mf_text("  %7s", name.s);
 	for (int column = 0; column < MF_COLUMNS; column++) {
-		mf_json_number(counters[column].name, "%llu", counter_of(row, column));
+		mf_json_number(mf_column_name(column), "%llu", mf_row_get(row, column));
 		if (widths[column])
-			mf_text(" %*llu", widths[column], counter_of(row, column));
+			mf_text(" %*llu", widths[column], mf_row_get(row, column));
 	}
 	mf_json_number("backlog", "%u", row->backlog);
 	mf_text(" %7u", row->backlog);
-	if (!name)
+	if (is_value)
 		print_legend(st, row->value);
 	close_json_object();
 }
@@ -107,7 +78,7 @@ static void print_heading(const int *widths, bool first_line)
 	mf_text("  %7s", "value");
 	for (int column = 0; column < MF_COLUMNS; column++)
 		if (widths[column])
-			mf_text(" %*s", widths[column], counters[column].name);
+			mf_text(" %*s", widths[column], mf_column_name(column));
 	mf_text(" backlog");
 }
 

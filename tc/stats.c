@@ -65,6 +65,10 @@ static void print_queue(const struct mf_stats *st)
 	print_time("mean", mf_mean_delay(q));
 	print_time("max", q->delay_max);
 	print_count("samples", q->delay_samples);
+	if (mf_delay_count(st)) {
+		print_time("median", mf_delay_quantile(st, 0.5));
+		print_time("p99", mf_delay_quantile(st, 0.99));
+	}
 	close_json_object();
 }
 
@@ -73,7 +77,7 @@ static void print_caveat(const struct mf_stats *st)
 	struct mf_label caveat = mf_score_caveat(st);
 	u64 flags = st->score.flags;
 
-	mf_json_bool("exact", !(flags & (TC_MF_SCORE_SIZES | TC_MF_SCORE_DRAINED)));
+	mf_json_bool("exact", mf_score_is_exact(st));
 	mf_json_bool("sizes_differ", flags & TC_MF_SCORE_SIZES);
 	mf_json_bool("optimum_is_bound", flags & TC_MF_SCORE_DRAINED);
 	mf_json_bool("pfifo_is_bound", flags & TC_MF_SCORE_PFIFO_HIGH);
@@ -81,6 +85,19 @@ static void print_caveat(const struct mf_stats *st)
 		new_line(SCORE_INDENT);
 		mf_text(" not exact: %s", caveat.s);
 	}
+}
+
+static void print_comparison(const struct mf_stats *st, const struct mf_scoreboard *board)
+{
+	print_worth("optimum", board->optimum);
+	print_worth("pfifo", board->pfifo);
+	new_line(SCORE_INDENT);
+	print_share("share", board->share);
+	if (mf_score_is_comparable(st))
+		print_share("guaranteed", board->guaranteed);
+	mf_text(" at r %.4f", mf_decimal(st->score.r));
+	if (st->score_has_flags)
+		print_caveat(st);
 }
 
 static void print_score(const struct mf_stats *st)
@@ -91,15 +108,10 @@ static void print_score(const struct mf_stats *st)
 	open_json_object("scoreboard");
 	print_worth("delivered", board.delivered);
 	print_worth("queued", board.queued);
-	print_worth("optimum", board.optimum);
-	print_worth("pfifo", board.pfifo);
-	new_line(SCORE_INDENT);
-	print_share("share", board.share);
-	if (!(st->score.flags & TC_MF_SCORE_TARGET))
-		print_share("guaranteed", board.guaranteed);
-	mf_text(" at r %.4f", mf_decimal(st->score.r));
-	if (st->score_has_flags)
-		print_caveat(st);
+	mf_json_bool("comparable", mf_score_is_comparable(st));
+	/* Scripts may rely on the keys. */
+	if (mf_score_is_comparable(st) || is_json_context())
+		print_comparison(st, &board);
 	close_json_object();
 }
 
@@ -132,11 +144,8 @@ static void print_port(const struct tc_mf_port_stats *st)
 	print_count("threshold", st->threshold);
 
 	new_line("drops:");
-	print_count("over_threshold", st->over_threshold);
-	print_count("pool_full", st->pool_full);
-	print_count("over_memlimit", st->over_memlimit);
-	print_count("pushed_out", st->pushed_out);
-	print_count("purged", st->purged);
+	for (int cause = 0; cause < MF_PORT_CAUSES; cause++)
+		print_count(mf_port_cause_name(cause), mf_port_get(st, cause));
 
 	new_line("pool:");
 	open_json_object("pool");

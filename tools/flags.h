@@ -11,6 +11,7 @@
 int replay_main(int argc, char **argv);
 int worst_main(int argc, char **argv);
 int watch_main(int argc, char **argv);
+int stats_main(int argc, char **argv);
 
 /* Like getopt_long(), but it answers 'h' with @help and refuses what is unknown. */
 int next_option(int argc, char **argv, const struct option *options, const char *help);

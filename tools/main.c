@@ -13,11 +13,13 @@ static const char help[] =
 "Usage: markflush replay FILE --rate RATE [OPTION]...\n"
 "       markflush worst [OPTION]... KIND [WORD]...\n"
 "       markflush watch [OPTION]... [DEV]\n"
+"       markflush stats [OPTION] [DEV]\n"
 "       markflush --version\n"
 "\n"
 "  replay  what each qdisc would do to the traffic in a capture or a CSV trace\n"
 "  worst   a qdisc's exact worst case, and the arrivals that bring it about\n"
 "  watch   a live view of the markflush, pgreedy, grq and harmonic qdiscs\n"
+"  stats   their counters, once: as a table, as JSON, or for Prometheus\n"
 "\n"
 "None needs root. See markflush COMMAND --help, and markflush(1).\n";
 
@@ -29,11 +31,13 @@ static int dispatch(int argc, char **argv)
 		return worst_main(argc, argv);
 	if (!strcmp(argv[0], "watch"))
 		return watch_main(argc, argv);
+	if (!strcmp(argv[0], "stats"))
+		return stats_main(argc, argv);
 	if (!strcmp(argv[0], "--help") || !strcmp(argv[0], "-h") || !strcmp(argv[0], "help"))
 		return fputs(help, stdout) < 0;
 	if (!strcmp(argv[0], "--version"))
 		return puts("markflush " MF_VERSION) < 0;
-	die_usage("unknown command \"%s\"; there are replay, worst and watch", argv[0]);
+	die_usage("unknown command \"%s\"; there are replay, worst, watch and stats", argv[0]);
 }
 
 int main(int argc, char **argv)

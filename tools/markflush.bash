@@ -60,7 +60,14 @@ _markflush_devices() {
 _markflush_watch() {
 	case $2:$1 in
 	--interval:* | --count:*) ;;
-	*:-*) _markflush_offer --interval --count --help ;;
+	*:-*) _markflush_offer --interval --count --json --help ;;
+	*) _markflush_devices "$1" ;;
+	esac
+}
+
+_markflush_stats() {
+	case $1 in
+	-*) _markflush_offer --json --prometheus --help ;;
 	*) _markflush_devices "$1" ;;
 	esac
 }
@@ -68,8 +75,8 @@ _markflush_watch() {
 _markflush() {
 	COMPREPLY=()
 	if [ "$COMP_CWORD" = 1 ]; then
-		_markflush_offer replay worst watch --help --version
-	elif [[ ${COMP_WORDS[1]} == @(replay|worst|watch) ]]; then
+		_markflush_offer replay worst watch stats --help --version
+	elif [[ ${COMP_WORDS[1]} == @(replay|worst|watch|stats) ]]; then
 		"_markflush_${COMP_WORDS[1]}" "${COMP_WORDS[COMP_CWORD]}" "${COMP_WORDS[COMP_CWORD - 1]}"
 	fi
 }

@@ -67,6 +67,16 @@ def test_every_statistic_is_explained(kind, words):
     equal(keys_in(stats) - TCS_OWN - named, set())
 
 
+def test_markflush_stats_prints_the_lines_that_are_shown():
+    gateway = Gateway()
+    net.tc("qdisc add dev eth0 root markflush rate 19mbit key dscp")
+    overload(gateway)
+    shown = re.search(r"^eth0: .*?\n(.*?)^```", manual.page("monitoring"),
+                      re.M | re.S)[1]
+    printed = paste(examples("monitoring")[0]).partition("\n")[2]
+    equal(*(re.findall(r"[a-z]+", text) for text in (printed, shown)))
+
+
 @cases(["markflush limit 0", "markflush beta 2", "markflush value 184=2",
         "markflush mask 0xff", "harmonic alpha 2", "harmonic maxlen 2",
         "markflush rate 19M", "markflush rate 50%", "markflush target 1s",

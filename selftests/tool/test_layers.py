@@ -32,12 +32,12 @@ def calls():
     return {(file, owners[name]) for file, name in wanted if name in owners}
 
 
-def test_no_folder_of_the_command_uses_another_commands():
+def test_only_watch_uses_another_commands_folder():
     uses = {(user.parts[0], used.parts[0]) for user, used in includes()
             if len(used.parts) > 1}
     assert ("replay", "read") in uses
     equal({(user, used) for user, used in uses
-           if used not in (user, "read", "print")}, set())
+           if used not in (user, "read", "print")}, {("watch", "stats")})
 
 
 def test_reading_flows_from_bytes_to_records_to_packets():

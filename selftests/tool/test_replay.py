@@ -358,7 +358,7 @@ def test_the_version_is_the_packages():
     equal(run("--version"), f"markflush {version}\n")
 
 
-@cases(["replay", "worst", "watch"])
+@cases(["replay", "worst", "watch", "stats"])
 def test_every_option_is_in_the_manual_and_is_completed(command):
     options = set(re.findall(r"\n  (--[a-z-]+)", run(command + " --help")))
     with open(f"tools/{command}/{command}.c") as file:

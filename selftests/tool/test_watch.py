@@ -1,15 +1,19 @@
 # SPDX-License-Identifier: GPL-2.0
 """What `markflush watch` shows of the loaded module."""
+import fcntl
+import json
 import os
 import pty
 import re
+import struct
 import subprocess
+import termios
 
 import net
 import packets
 from command import PROGRAM, refused, run
 from driver import Driver
-from tap import equal
+from tap import cases, equal
 
 
 def figure(pattern, screen):
@@ -60,7 +64,7 @@ def test_watch_names_the_classes_and_says_what_is_not_exact():
     figure(r"guaranteed.*\n +not exact: .*sizes differ", screen)
 
 
-def test_watch_shows_who_pays_under_a_target_and_claims_no_guarantee():
+def test_watch_shows_who_pays_under_a_target_and_compares_with_nothing():
     net.tc(f"qdisc add dev {net.dummy()} root markflush rate 800kbit"
            " limit 9000 key dscp target 5ms")
     run("--help")
@@ -73,7 +77,8 @@ def test_watch_shows_who_pays_under_a_target_and_claims_no_guarantee():
                                r" +2 +(\d+) +(\d+) +0  cheap: be", screen)
     assert int(marked) and int(signalled), screen
     figure(r"^ +2 .* signalled +\d+$", screen)
-    assert "score" in screen and "guaranteed" not in screen, screen
+    figure(r"^  wait +median [\d.]+ m?s, 99th percentile [\d.]+ m?s$", screen)
+    assert "score" not in screen and "pfifo" not in screen, screen
 
 
 def test_watch_names_the_cause_of_drops_as_they_happen():
@@ -115,3 +120,79 @@ def test_watch_needs_no_root_and_repaints_a_terminal():
     while shown.count(b"\033[J") < 2:
         shown += os.read(ours, 4096)
     equal(shown.count(b"\033[H\033[Kd0: grq"), 2)
+
+
+def on_a_terminal(arguments, rows, columns, meanwhile=lambda: None):
+    """The lines of the second screen; meanwhile() runs after the first."""
+    ours, theirs = pty.openpty()
+    fcntl.ioctl(theirs, termios.TIOCSWINSZ,
+                struct.pack("2H4x", rows, columns))
+    with subprocess.Popen([PROGRAM, "watch", "--count", "2", "--interval",
+                           "1s", *arguments.split()], stdout=theirs):
+        for action in (meanwhile, lambda: None):
+            shown = b""
+            while b"\033[J" not in shown:
+                shown += os.read(ours, 1 << 16)
+            action()
+    lines = re.sub(r"\033\[[HKJ]", "", shown.decode()).splitlines()
+    assert len(lines) < rows and max(map(len, lines)) <= columns, lines
+    return lines
+
+
+def leaves(count):
+    """A packet's priority chooses its leaf. None is ever sent."""
+    net.tc(f"qdisc add dev {net.dummy(options='')} root handle 1: drr",
+           *(line for n in range(1, count + 1) for line in (
+               f"class add dev d0 classid 1:{n:x} drr",
+               f"qdisc add dev d0 parent 1:{n:x} markflush limit 1")))
+    driver = Driver("d0")
+
+    def overload(leaf, drops):
+        for _ in range(drops + 1):
+            driver.enqueue(1, 1 << 16 | leaf)
+    return overload
+
+
+def test_of_500_leaves_those_that_drop_most_come_first_and_fit():
+    overload = leaves(500)
+    overload(7, 90)
+
+    def meanwhile():
+        overload(0x100, 20)
+        overload(0x1f0, 50)
+    heading, *rows, more = on_a_terminal("", 24, 80, meanwhile)
+    equal([row.split()[2] for row in rows[:3]], ["1:1f0", "1:100", "1:7"])
+    figure(rf"^{500 - len(rows)} more", more)
+    assert len(rows) >= 20 and "dropped/s" in heading, rows
+    titles = re.findall(r"^d0: .* (\S+)$",
+                        run("watch --count 1 --interval 10ms"), re.M)
+    equal((len(titles), titles[:3]), (500, ["1:7", "1:1f0", "1:100"]))
+
+
+def test_a_few_that_do_not_fit_get_an_overview_and_then_details():
+    leaves(9)(5, 3)
+    screen = "\n".join(on_a_terminal("d0", 24, 80))
+    equal(len(re.findall(r"^d0 +\w+: +1:\d ", screen, re.M)), 9)
+    figure(r"\n\nd0: markflush \w+: parent 1:5\n(?s:.*)More does not", screen)
+
+
+@cases([(3, 20), (5, 40)])
+def test_a_tiny_window_is_not_overrun(rows, columns):
+    leaves(3)
+    assert on_a_terminal("", rows, columns)
+
+
+def test_json_is_a_line_for_each_interval():
+    net.tc(f"qdisc add dev {net.dummy(options='')} root pgreedy limit 1")
+    driver = Driver("d0")
+    driver.fill(5, 2)
+    with subprocess.Popen([PROGRAM, "watch", "--json", "--count", "2"],
+                          stdout=subprocess.PIPE) as child:
+        first = json.loads(child.stdout.readline())
+        driver.fill(3, 2)
+        second, = map(json.loads, child.stdout)
+    assert abs(second["time"] - first["time"] - second["interval"]) < 0.1
+    equal([(q["drops"], q["recent"]["drops"], q["values"][0]["rejected"],
+            q["recent"]["values"][0]["rejected"])
+           for line in (first, second) for q in line["qdiscs"]],
+          [(4, 0, 4, 0), (7, 3, 7, 3)])

@@ -89,7 +89,7 @@ def words(lines):
     return [" ".join(line.split()) for line in lines]
 
 
-def test_a_target_adds_its_counters_and_claims_no_guarantee():
+def test_a_target_adds_its_counters_and_compares_with_nothing():
     stats = (queue() + score(TARGET) + legend(PRIORITY, 2, {})
              + target(0, 1, 1, 3) + row(1, 6, 7, 8) + row(5, 10, 0, 1))
     equal(words(printed("markflush", stats=stats)[1:]), [
@@ -98,8 +98,7 @@ def test_a_target_adds_its_counters_and_claims_no_guarantee():
         "queue: memory_used 0 late 0 marked 9",
         "delay: mean 1.5ms max 1ms samples 2",
         "target: aim 5ms payer cheap flooding cheap expensive",
-        "scoreboard: delivered 10 queued 0 optimum 20 pfifo 8",
-        "share 50.0% at r 1.0000",
+        "scoreboard: delivered 10 queued 0",
         "value offered sent rejected pushed_out flushed expired purged"
         " signalled refused marked backlog",
         "1 30 14 1 2 3 4 5 6 7 8 1 cheap",
@@ -134,6 +133,18 @@ def test_a_score_that_is_not_exact_says_so(flags, text):
 def test_the_mean_delay_survives_its_sum_wrapping():
     assert " mean 3221.225ms " in "".join(
         printed("grq", stats=queue(1 << 33, 1 << 63, 1)))
+
+
+# Bucket 12 is from 3.146 to 4.194 ms, and the last starts at 1074 ms.
+@cases([({12: 100}, 9, "median 3.67ms p99 4.183ms"),
+        ({12: 100}, 4, "median 3.572ms p99 3.991ms"),
+        ({0: 98, 29: 2}, 3000, "median 0.033ms p99 2036.87ms"),
+        ({}, 0, "samples 2")])
+def test_the_median_and_99th_percentile(counts, longest_ms, text):
+    stats = (packed(1, "6Q", 0, 0, 0, 2, 0, longest_ms * MS)
+             + packed(8, "30Q", *(counts.get(n, 0) for n in range(30))))
+    delay = printed("grq", stats=stats)[-1]
+    assert delay.endswith(text), delay
 
 
 @cases([

@@ -61,6 +61,21 @@ void escape_json(FILE *out, const char *text)
 	fputc('"', out);
 }
 
+void escape_label(FILE *out, const char *name)
+{
+	fputc('"', out);
+	while (*name) {
+		const char *byte = name;
+		u32 c = next_character(&name);
+
+		if (c == '"' || c == '\\')
+			fputc('\\', out);
+		for (; byte < name; byte++)
+			fprintf(out, c < ' ' || c == REPLACEMENT ? ":%02x" : "%c", (u8)*byte);
+	}
+	fputc('"', out);
+}
+
 void escape_xml(FILE *out, const char *text)
 {
 	while (*text) {

@@ -4,11 +4,25 @@
 
 static int depth;
 static bool follows;	/* another member of the same object or array */
+static bool one_line;
+
+void json_on_one_line(void)
+{
+	one_line = true;
+}
+
+static void new_line(void)
+{
+	if (!one_line)
+		printf("\n%*s", 2 * depth, "");
+}
 
 static void begin(const char *key)
 {
+	if (depth && follows)
+		putchar(',');
 	if (depth)
-		printf("%s\n%*s", follows ? "," : "", 2 * depth, "");
+		new_line();
 	if (key)
 		printf("\"%s\": ", key);
 	follows = true;
@@ -26,7 +40,7 @@ void json_close(char bracket)
 {
 	depth--;
 	if (follows)
-		printf("\n%*s", 2 * depth, "");
+		new_line();
 	printf("%c%s", bracket, depth ? "" : "\n");
 	follows = true;
 }

@@ -5,6 +5,9 @@
 
 #include <markflush/types.h>
 
+/* From here on, nothing is indented and each document takes one line. */
+void json_on_one_line(void);
+
 /* @bracket is one of {}[]. */
 void json_open(const char *key, char bracket);
 void json_close(char bracket);

@@ -2,6 +2,7 @@
 #include <errno.h>
 #include <libmnl/libmnl.h>
 #include <linux/gen_stats.h>
+#include <linux/pkt_sched.h>
 #include <linux/rtnetlink.h>
 #include <stdlib.h>
 #include <time.h>
@@ -87,7 +88,8 @@ static int read_qdisc(const struct nlmsghdr *message, void *data)
 	if (dump->ifindex && dump->ifindex != s.ifindex)
 		return MNL_CB_OK;
 	mnl_attr_parse(message, sizeof(*tc), read_attribute, &s);
-	if (s.kind != MF_KINDS) {
+	/* A device that has gone meanwhile has no name. */
+	if (s.kind != MF_KINDS && if_indextoname(s.ifindex, s.device)) {
 		snapshot->samples = resize(snapshot->samples, snapshot->count + 1, sizeof(s));
 		snapshot->samples[snapshot->count++] = s;
 	}
@@ -115,13 +117,22 @@ static bool dump_qdiscs(struct mnl_socket *nl, struct dump *dump)
 	return status == MNL_CB_STOP;
 }
 
+u32 device_index(const char *device)
+{
+	u32 ifindex = device ? if_nametoindex(device) : 0;
+
+	if (device && !ifindex)
+		die("there is no device \"%s\"", device);
+	return ifindex;
+}
+
 void snapshot_take(struct snapshot *snapshot, u32 ifindex)
 {
 	struct mnl_socket *nl = mnl_socket_open(NETLINK_ROUTE);
 	struct dump dump = { snapshot, ifindex };
 	struct timespec now;
 
-	*snapshot = (struct snapshot){};
+	*snapshot = (struct snapshot){ .samples = zalloc(1, sizeof(struct sample)) };
 	if (!nl || !dump_qdiscs(nl, &dump))
 		die("cannot list the qdiscs: %s", strerror(errno));
 	mnl_socket_close(nl);
@@ -132,4 +143,29 @@ void snapshot_take(struct snapshot *snapshot, u32 ifindex)
 void snapshot_free(struct snapshot *snapshot)
 {
 	free(snapshot->samples);
+}
+
+void snapshot_expect_qdiscs(const struct snapshot *snapshot, const char *device)
+{
+	if (!snapshot->count)
+		die("there is no markflush, pgreedy, grq or harmonic qdisc on %s",
+		    device ?: "any device");
+}
+
+struct mf_text sample_handle(const struct sample *s)
+{
+	struct mf_text text;
+
+	snprintf(text.s, sizeof(text.s), "%x:", TC_H_MAJ(s->handle) >> 16);
+	return text;
+}
+
+struct mf_text sample_parent(const struct sample *s)
+{
+	struct mf_text text = { "root" };
+
+	if (s->parent != TC_H_ROOT)
+		snprintf(text.s, sizeof(text.s), "%x:%x", TC_H_MAJ(s->parent) >> 16,
+			 TC_H_MIN(s->parent));
+	return text;
 }

@@ -1,0 +1,96 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <stdlib.h>
+
+#include "../fatal.h"
+#include "interval.h"
+
+/* A counter that fell belongs to a new qdisc under the old name. */
+static u64 growth(u64 now, u64 before)
+{
+	return now >= before ? now - before : now;
+}
+
+static void subtract_rows(struct mf_stats *st, const struct mf_stats *old)
+{
+	for (u32 i = 0; i < st->row_count; i++) {
+		struct tc_mf_value_stats *row = &st->rows[i];
+
+		for (u32 j = 0; j < old->row_count; j++) {
+			const struct tc_mf_value_stats *was = &old->rows[j];
+
+			if (was->value != row->value)
+				continue;
+			for (int c = 0; c < MF_COLUMNS; c++)
+				mf_row_set(row, c, growth(mf_row_get(row, c), mf_row_get(was, c)));
+		}
+	}
+}
+
+/* The longest wait cannot be taken apart, and stays that since the start. */
+static void subtract_waits(struct mf_stats *st, const struct mf_stats *old)
+{
+	if (st->queue.delay_samples < old->queue.delay_samples)
+		return;
+	st->queue.delay_samples -= old->queue.delay_samples;
+	st->queue.delay_sum -= old->queue.delay_sum;
+	st->queue.delay_sum_high = 0;
+	for (u32 i = 0; i < TC_MF_DELAY_BUCKETS; i++)
+		st->delays.count[i] = growth(st->delays.count[i], old->delays.count[i]);
+}
+
+static void subtract(struct sample *s, const struct sample *old)
+{
+	struct mf_stats *st = &s->stats;
+
+	s->bytes = growth(s->bytes, old->bytes);
+	s->packets = growth(s->packets, old->packets);
+	s->drops = growth(s->drops, old->drops);
+	st->queue.filtered = growth(st->queue.filtered, old->stats.queue.filtered);
+	st->queue.late = growth(st->queue.late, old->stats.queue.late);
+	for (int c = 0; c < MF_PORT_CAUSES; c++)
+		mf_port_set(&st->port, c,
+			    growth(mf_port_get(&st->port, c), mf_port_get(&old->stats.port, c)));
+	subtract_rows(st, &old->stats);
+	subtract_waits(st, &old->stats);
+}
+
+/* A qdisc that is new shows no rates until the next screen. */
+static const struct sample *earlier(const struct snapshot *before, const struct sample *s)
+{
+	for (const struct sample *old = before->samples; old != snapshot_end(before); old++)
+		if (old->ifindex == s->ifindex && old->handle == s->handle &&
+		    old->parent == s->parent && old->kind == s->kind)
+			return old;
+	return s;
+}
+
+/* Ties keep the kernel's order, so that the screen is still while nothing happens. */
+static int most_drops_first(const void *first, const void *second)
+{
+	const struct activity *a = first, *b = second;
+
+	if (a->recent.drops != b->recent.drops)
+		return a->recent.drops > b->recent.drops ? -1 : 1;
+	if (a->total->drops != b->total->drops)
+		return a->total->drops > b->total->drops ? -1 : 1;
+	return (a->total > b->total) - (a->total < b->total);
+}
+
+void interval_between(struct interval *interval, const struct snapshot *before,
+		      const struct snapshot *now)
+{
+	struct activity *qdiscs = zalloc(now->count + 1, sizeof(*qdiscs));
+
+	for (u32 i = 0; i < now->count; i++) {
+		qdiscs[i].total = &now->samples[i];
+		qdiscs[i].recent = now->samples[i];
+		subtract(&qdiscs[i].recent, earlier(before, qdiscs[i].total));
+	}
+	qsort(qdiscs, now->count, sizeof(*qdiscs), most_drops_first);
+	*interval = (struct interval){ now->seconds - before->seconds, now->count, qdiscs };
+}
+
+void interval_free(struct interval *interval)
+{
+	free(interval->qdiscs);
+}
