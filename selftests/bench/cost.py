@@ -3,11 +3,15 @@
 
 Under the virtual clock a nanosecond is an instruction; under User-Mode Linux
 it is a real one. Figures are for each packet offered, and include the loop
-that drives the qdisc, which is the same for all.
+that drives the qdisc, which is the same for all. One from random traffic is
+the mean over the seeds, with the worst seed's in brackets.
 """
+import functools
+import operator
 import random
+import statistics
 import sys
-from typing import Callable, NamedTuple
+from typing import Callable, Iterable, NamedTuple
 
 import net
 import report
@@ -15,6 +19,7 @@ import steps
 from driver import Driver
 
 UNIT = sys.argv[1]
+SEEDS = range(1, 11)
 LIMITS = (256, 2560, 25600)
 PEERS = ("pfifo", "skbprio", "fq_codel", "cake")
 PORTS = (1, 16, 256, 4096)
@@ -27,6 +32,25 @@ TBF = f"tbf {RATE} burst 1g limit 1g"
 class Load(NamedTuple):
     lead_in: bytes  # not timed
     timed: bytes
+
+
+class Cost:
+    """A figure for each seed."""
+
+    def __init__(self, figures: Iterable[float]) -> None:
+        self.figures = list(figures)
+        self.mean = statistics.fmean(self.figures)
+        self.worst = max(self.figures)
+
+    def __sub__(self, other: "Cost") -> "Cost":
+        return Cost(map(operator.sub, self.figures, other.figures))
+
+    def __truediv__(self, other: "Cost") -> "Cost":
+        return Cost(map(operator.truediv, self.figures, other.figures))
+
+    def __format__(self, form: str) -> str:
+        worst = f" ({self.worst:{form}})" if len(self.figures) > 1 else ""
+        return f"{self.mean:{form}}{worst}"
 
 
 def two_values() -> int:
@@ -46,16 +70,28 @@ def any_value() -> int:
     return random.randint(1, 65535)
 
 
+def for_each_seed(draw: Callable[[], Load]) -> list[Load]:
+    loads = []
+    for seed in SEEDS:
+        random.seed(seed)
+        loads.append(draw())
+    return loads
+
+
+@functools.cache
 def steady(value: Callable[[], int], per_slot: int, limit: int,
-           ports: int = 1) -> Load:
+           ports: int = 1) -> list[Load]:
     """Each slot offers so many packets to the ports in turn, and sends one."""
-    random.seed(1)
     slots = max(ROUND, ports)
-    block = b"".join(
-        b"".join(steps.offer(value(), slot % ports) for _ in range(per_slot))
-        + steps.send(slot % ports) for slot in range(slots))
     repeats = 2 * limit // slots + 1
-    return Load(block * repeats, block * (repeats + 1))
+
+    def draw() -> Load:
+        block = b"".join(
+            b"".join(steps.offer(value(), slot % ports)
+                     for _ in range(per_slot))
+            + steps.send(slot % ports) for slot in range(slots))
+        return Load(block * repeats, block * (repeats + 1))
+    return for_each_seed(draw)
 
 
 def waves(values: list[int], limit: int) -> Load:
@@ -64,19 +100,19 @@ def waves(values: list[int], limit: int) -> Load:
     return Load(wave, wave * (ROUND // limit + 1))
 
 
-def hardest(kind: str, limit: int) -> tuple[str, Load]:
+def hardest(kind: str, limit: int) -> tuple[str, list[Load]]:
     """The options and the traffic that make the most work for a policy."""
-    random.seed(1)
     if kind == "markflush":
         # Nearly every packet is marked, or marks two others, and is flushed.
-        return "eager", waves([1, 1, 4, 1, 4] * (limit // 5), limit)
+        return "eager", [waves([1, 1, 4, 1, 4] * (limit // 5), limit)]
     if kind == "harmonic":
         return "policy dt", steady(two_values, 1, limit)
+
     # All values differ and no packet is refused, so the trees are deepest.
-    values = [any_value() for _ in range(ROUND)] * (limit // ROUND + 1)
-    if kind == "pgreedy":
-        return "eager beta 1000", waves(values[:limit], limit)
-    return "", waves(values[:limit], limit)
+    def draw() -> Load:
+        values = [any_value() for _ in range(ROUND)] * (limit // ROUND + 1)
+        return waves(values[:limit], limit)
+    return "eager beta 1000" if kind == "pgreedy" else "", for_each_seed(draw)
 
 
 def play(load: Load, limit: int, dev: str = "d0", ports: int = 1,
@@ -84,22 +120,22 @@ def play(load: Load, limit: int, dev: str = "d0", ports: int = 1,
     stream = bytearray(load.lead_in + load.timed)
     return min(Driver(dev).play(stream, limit, len(load.lead_in) // steps.SIZE,
                                 ports, ipv6=ipv6)
-               for _ in range(1 if UNIT == "instructions" else 9))
+               for _ in range(1 if UNIT == "instructions" else 3))
 
 
-def cost(kind: str, limit: int, load: Load, options: str = "",
-         parent: str = "", ipv6: bool = False) -> float:
+def cost(kind: str, limit: int, loads: list[Load], options: str = "",
+         parent: str = "", ipv6: bool = False) -> Cost:
     # cake has no packet limit; this much memory holds about as many.
     size = f"memlimit {limit * 768}" if kind == "cake" else f"limit {limit}"
     place = "parent 1:1" if parent else "root"
     net.tc(*([f"qdisc add dev d0 root handle 1: {parent}"] if parent else []),
            f"qdisc add dev d0 {place} {kind} {size} {options}")
-    found = play(load, limit, ipv6=ipv6)
+    found = Cost(play(load, limit, ipv6=ipv6) for load in loads)
     net.tc("qdisc del dev d0 root")
     return found
 
 
-def show(title: str, columns: dict[str, dict[str, float]]) -> None:
+def show(title: str, columns: dict[str, dict[str, Cost]]) -> None:
     """pfifo's own figure, and every other as its excess over that."""
     kinds = next(iter(columns.values()))
     report.table(f"{title}, in {UNIT}:", ["qdisc", *columns], (
@@ -109,17 +145,18 @@ def show(title: str, columns: dict[str, dict[str, float]]) -> None:
 
 
 def compare(kinds: tuple[str, ...], limit: int,
-            load: Load) -> dict[str, float]:
-    return {kind: cost(kind, limit, load) for kind in kinds}
+            loads: list[Load]) -> dict[str, Cost]:
+    return {kind: cost(kind, limit, loads) for kind in kinds}
 
 
-def target(what: str, found: float, most: float) -> None:
+def target(what: str, found: Cost, most: float) -> None:
     """Native times are too noisy to judge by."""
     if UNIT == "instructions":
-        report.target(what, found, most)
+        report.target(f"{what} (worst seed {found.worst:.4g})", found.mean,
+                      most)
 
 
-def excess(column: dict[str, float], kind: str) -> float:
+def excess(column: dict[str, Cost], kind: str) -> Cost:
     return column[kind] - column["pfifo"]
 
 
@@ -142,7 +179,7 @@ def part_loads() -> None:
 def part_lines() -> None:
     """The lines that the manual recommends, each beside its nearest peer."""
     def above(line: str, parent: str = "", ipv6: bool = False,
-              base: str = "") -> list[float]:
+              base: str = "") -> list[Cost]:
         """Above a pfifo that stands under `base`."""
         kind, _, options = line.partition(" ")
         value = two_dscps if "dscp" in options else two_values
@@ -158,7 +195,7 @@ def part_lines() -> None:
              "tbf + fq_codel": above("fq_codel", TBF),
              f"tbf + fq_codel {brisk}": above(f"fq_codel {brisk}", TBF)}
     dscp = "markflush key dscp"
-    rows: list[tuple[str, list[float], str, float]] = [
+    rows: list[tuple[str, list[Cost], str, float]] = [
         ("markflush", above("markflush"), "skbprio", 3),
         (dscp, above(dscp), "skbprio", 3),
         (f"{dscp}, IPv6", above(dscp, ipv6=True), "skbprio", 3),
@@ -179,11 +216,12 @@ def part_lines() -> None:
                       peers | {row[0]: row[1] for row in rows}).items()))
     for name, found, peer, most in rows:
         target(f"{name} / {peer}",
-               max(a / b for a, b in zip(found, peers[peer])), most)
+               max((a / b for a, b in zip(found, peers[peer])),
+                   key=lambda ratio: ratio.mean), most)
 
 
 def scaling_row(kind: str, options: Callable[[int], str],
-                value: Callable[[], int]) -> list[float]:
+                value: Callable[[], int]) -> list[Cost]:
     return [cost(kind, limit, steady(value, 2, limit), options(limit))
             for limit in LIMITS]
 
@@ -244,17 +282,17 @@ def part_ports() -> None:
                  for i in range(joined, ports)))
         net.tc(*(f"qdisc add dev p{i} root harmonic pool 1 limit {limit}"
                  for i in range(joined, ports)))
-        found[ports] = play(steady(two_values, 2, limit, ports), limit, "p0",
-                            ports) - base
+        found[ports] = Cost(play(load, limit, "p0", ports)
+                            for load in steady(two_values, 2, limit, ports))
     report.table(f"harmonic at twice the rate, limit {limit}, in {UNIT} above"
                  " pfifo:", ["ports", *PORTS],
-                 [[UNIT, *(f"{extra:+.0f}" for extra in found.values())]])
-    target("harmonic, in all, at 4096 ports",
-           (base + found[PORTS[-1]]) / (base + found[1]), 1.1)
+                 [[UNIT, *(f"{each - base:+.0f}" for each in found.values())]])
+    target("harmonic, in all, at 4096 ports", found[PORTS[-1]] / found[1], 1.1)
 
 
 def main() -> int:
     net.dummy("d0", "")
+    print(f"Means over {len(SEEDS)} seeds, with the worst seed in brackets.")
     for part in sys.argv[2:] or ("loads", "lines", "limits", "hardest",
                                  "features", "ports"):
         globals()["part_" + part]()
