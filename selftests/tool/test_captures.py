@@ -199,6 +199,7 @@ USELESS = {
     "unknown link type 189": pcapng(PACKETS, [USB]),
     "unknown link type 4242": pcap(PACKETS, USB._replace(type=4242)),
     "cut off within its pcap header": pcap([])[:10],
+    "another pcap file follows frame 3": pcap(PACKETS[:3]) * 2,
     "frame 4 has an impossible length": pcap(PACKETS[:3]) + b"\x7f" * 99,
     "block 4 names an interface": pcapng([]) + block(6, b"\1" + bytes(19)),
     "block 4 is a packet with no time": pcapng([]) + block(3, bytes(24)),

@@ -75,6 +75,8 @@ FAULTS = {
     "line 3: 4 cells under 3 columns": HEAD + "0,1,1\n0,5,1500,1\n",
     "line 4: value is missing": HEAD + "0,1,1\r\n\r\n1,1500\r\n",
     'line 2: time "12:30:01" is not a plain': HEAD + "12:30:01,1,1\n",
+    "nor a 24-hour time with decimals": HEAD + "3/24/2026 1:15:07 PM,1,1\n",
+    'dscp "af44" is not a DSCP\'s name': "time,bytes,dscp\n0,60,af44\n",
     'line 2: time "nan" is not a plain': HEAD + "nan,1,1\n",
     'line 3: time "#N/A" is not a plain': HEAD + "0,1,1\n#N/A,1,1\n",
     'line 3: time "1,000" may have a thousands': HEAD + '0,1,1\n"1,000",1,1\n',

@@ -82,6 +82,8 @@ static bool read_dscp(struct rows *rows, enum column column, u32 *dscp)
 	int named = isdigit((u8)*cell) ? -1 : dscp_named(cell);
 
 	*dscp = named;
+	if (named < 0 && isalpha((u8)*cell))
+		return row_refuse(rows, column, "is not a DSCP's name, such as af41, nor a number");
 	/* tshark prints the whole field so, and its low values would pass for a DSCP. */
 	if (!strncmp(cell, "0x", 2) && rows->header.name[column]->dialect == DIALECT_OWN)
 		return row_refuse(rows, column,

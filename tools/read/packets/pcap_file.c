@@ -29,6 +29,11 @@ struct pcap_reader {
 	u32 head;	/* the bytes before each frame */
 };
 
+static bool is_magic(u32 word)
+{
+	return word == MAGIC_US || word == MAGIC_NS || word == MAGIC_MODIFIED;
+}
+
 static bool read_packet(struct trace *trace, struct arrival *arrival)
 {
 	struct pcap_reader *r = trace->reader;
@@ -39,6 +44,11 @@ static bool read_packet(struct trace *trace, struct arrival *arrival)
 	while (record_next(file, r->head)) {
 		struct frame frame = { NULL, record_u32(file, 8), record_u32(file, 12) };
 
+		/* A file's header has zeros where a frame has its lengths. */
+		if (unlikely(!frame.length) && is_magic(record_u32(file, 0)))
+			return input_fail(&trace->in,
+					  "another pcap file follows frame %llu; join them with mergecap",
+					  file->number - 2);
 		if (frame.captured > r->snap)
 			return input_fail(&trace->in, "frame %llu has an impossible length",
 					  file->number - 1);
@@ -78,7 +88,7 @@ bool pcap_reader_open(struct trace *trace)
 	if (!record_next(file, FILE_HEAD))
 		return input_fail(file->in, "the file is cut off within its pcap header");
 	magic = record_u32(file, 0);
-	if (magic != MAGIC_US && magic != MAGIC_NS && magic != MAGIC_MODIFIED)
+	if (!is_magic(magic))
 		return input_fail(file->in, "an unknown form of pcap; rewrite it with tcpdump -w");
 
 	r->head = magic == MAGIC_MODIFIED ? MODIFIED_HEAD : FRAME_HEAD;

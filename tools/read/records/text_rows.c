@@ -22,7 +22,7 @@ static bool read_clock(struct rows *rows, enum column column, s64 *ns)
 
 	if (!clock_parse(row_cell(rows, column), ns, &date))
 		return row_refuse(rows, column,
-				  "is not a plain number, such as 1.25, nor a time such as 12:30:01.25");
+				  "is not a plain number, such as 1.25, nor a 24-hour time with decimals, such as 12:30:01.25");
 	rows->day = *ns / NSEC_PER_DAY;
 	/* A wrong guess does no harm until the date changes, and then it leaps. */
 	if (date == DATE_GUESSED && day && (rows->day > day + 1 || rows->day < day - 1))
