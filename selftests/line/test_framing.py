@@ -219,3 +219,12 @@ def test_the_recipes_words_charge_what_cake_does_on_each_device():
                 equal((keyword, charges(dev, f"markflush {RATE} {words}")),
                       (keyword, charges(dev, f"cake {keyword}"
                                              " bandwidth 80kbit")))
+
+
+def test_the_rule_for_cakes_overhead_is_the_tables():
+    rule = re.search(r"^#+ Coming from cake\n([^|]*)", manual.page("recipes"),
+                     re.M)[1]
+    overheads = [[int(words.split()[1]) for words in columns]
+                 for columns in table("cake").values()]
+    equal(set(map(int, re.findall(r"\b\d+\b", rule))),
+          {on_ppp - on_ethernet for on_ppp, on_ethernet in overheads})
