@@ -220,6 +220,8 @@ def test_a_share_of_the_speed_waits_for_a_link():
     line = Line("br0", make=False)
     net.ip("link add br0 type bridge",
            "link add d0 master br0 up type veth peer name far")
+    # Until its lack of carrier is noticed, the port counts as having a link.
+    net.wait_for(lambda: "LOWERLAYERDOWN" in net.ip("link show d0"), "no link")
     line.refuse("upload grq rate 1%\nupload filter matchall classid :2",
                 "speed of br0")
     with subprocess.Popen([*line.command("start").split(), "--wait"],
