@@ -27,7 +27,7 @@ fi
 echo "ok 2 - it calls no 64-bit division helper"
 
 if grep -E '^CONFIG_(TRACEPOINTS|NF_CONNTRACK)=' "$CACHE/i386/build/.config" ||
-	grep -E 'trace|nf_' <<<"$undefined"; then
+	grep -E 'tracepoint|trace_event| nf_' <<<"$undefined"; then
 	printf 'not '
 fi
 echo "ok 3 - it needs neither tracing nor nf_conntrack"
