@@ -59,9 +59,9 @@ def ip(dscp: int, size: int, ipv6: bool = False) -> bytes:
 
 
 def _on_link(protocol: int, start: bytes, ipv6: bool = False,
-             routers: int = 0) -> bytes:
-    """Network control that has passed so many routers."""
-    tos, hop_limit = CS6 << 2, 255 - routers
+             routers: int = 0, dscp: int = CS6) -> bytes:
+    """With the hop limit of a message that has passed so many routers."""
+    tos, hop_limit = dscp << 2, 255 - routers
     header = (
         struct.pack("!IHBB32x", 6 << 28 | tos << 20, 24, protocol, hop_limit)
         if ipv6
@@ -70,7 +70,8 @@ def _on_link(protocol: int, start: bytes, ipv6: bool = False,
 
 
 def _discovery(icmp_type: int) -> bytes:
-    return _on_link(58, bytes([icmp_type]), ipv6=True)
+    """Unmarked, as Linux sends it."""
+    return _on_link(58, bytes([icmp_type]), ipv6=True, dscp=BE)
 
 
 def bfd(port: int, ipv6: bool = False, routers: int = 0) -> bytes:
