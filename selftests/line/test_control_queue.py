@@ -10,7 +10,7 @@ import streams
 from frames import BE, EF, LACP
 from stage import DEV, Stage, Stalled, check_books, column
 from streams import per_second
-from tap import cases, equal, note
+from tap import cases, equal, note, tag
 
 TOP = 65535
 MESSAGES = frames.KEEPALIVES | frames.NEIGHBOURS
@@ -92,6 +92,8 @@ def test_only_an_echo_may_have_passed_a_router_and_only_one(ipv6):
     equal(queue.offered(), {3785: 1, 6785: 1, 3787: 1})
 
 
+# Debian builds 6.1 without HSR.
+@tag("hsr")
 @cases((0, 1))
 def test_of_an_hsr_devices_frames_only_supervision_gets_in(version):
     queue = Stage("markflush key dscp")
