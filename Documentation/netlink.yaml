@@ -39,6 +39,14 @@ definitions:
     type: enum
     name-prefix: tc-mf-framing-
     entries: [none, atm, ptm]
+  - name: tc-mf-order
+    type: enum
+    name-prefix: tc-mf-order-
+    entries: [strict, flow]
+  - name: tc-mf-flow-mode
+    type: enum
+    name-prefix: tc-mf-flow-
+    entries: [flows, dual-src, dual-dst]
   - name: tc-mf-score
     type: flags
     name-prefix: tc-mf-score-
@@ -79,6 +87,7 @@ definitions:
       - {name: delay-sum, type: u64, doc: Nanoseconds modulo 2^64.}
       - {name: delay-max, type: u64, doc: Nanoseconds.}
       - {name: delay-sum-high, type: u64, doc: How often delay-sum has wrapped.}
+      - {name: express, type: u64, doc: Packets sent by way of the express queue.}
   - name: tc-mf-delay-stats
     type: struct
     doc: >-
@@ -102,7 +111,7 @@ definitions:
       - {name: expired, type: u64}
       - {name: purged, type: u64}
       - {name: signalled, type: u64, doc: Dropped to slow the sender.}
-      - {name: refused, type: u64, doc: Dropped on arrival in a flood.}
+      - {name: refused, type: u64, doc: Dropped in a flood or from a full queue.}
       - {name: marked, type: u64, doc: Marked with ECN and sent.}
   - name: tc-mf-legend
     type: struct
@@ -198,6 +207,11 @@ attribute-sets:
       - {name: mpu, type: u32, doc: Bytes.}
       - {name: framing, type: u32, enum: tc-mf-framing}
       - {name: auto-high, type: u32, doc: As auto for attribute 32 + N. Left out if 0.}
+      - {name: order, type: u32, enum: tc-mf-order}
+      - {name: flow-mode, type: u32, enum: tc-mf-flow-mode}
+      - {name: nat, type: u32, doc: 0 or 1.}
+      - {name: ingress, type: u32, doc: 0 or 1.}
+      - {name: wash, type: u32, doc: 0 or 1.}
 
   - name: stats
     name-prefix: tca-mf-stats-

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <linux/if_arp.h>
-#include <net/inet_ecn.h>
 #include <net/pkt_cls.h>
 #include <net/sock.h>
 
@@ -85,21 +84,6 @@ struct mf_frame mf_read_frame(const struct sk_buff *skb)
 	if (frame.version && frame.offset + mf_ip_header_len(frame.version) > skb->len)
 		return (struct mf_frame){};
 	return frame;
-}
-
-/* Returns whether the packet now says that it met congestion. Behind MPLS, what
- * looks like IP may be a pseudowire's Ethernet, so it is never written to.
- */
-bool mf_node_set_ce(struct mf_node *node)
-{
-	struct sk_buff *skb = mf_skb(node);
-	struct mf_frame frame = mf_read_frame(skb);
-	void *header = skb->data + frame.offset;
-
-	if (!frame.version || frame.labelled ||
-	    frame.offset + mf_ip_header_len(frame.version) > skb_headlen(skb))
-		return false;
-	return frame.version == 4 ? IP_ECN_set_ce(header) : IP6_ECN_set_ce(skb, header);
 }
 
 /* The time that the socket set, if any. TCP's stamps are its own pacing, whatever

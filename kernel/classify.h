@@ -9,59 +9,48 @@
 
 #include "qdisc.h"
 
-struct mf_class {
-	u32 key;
-	u8 control;	/* enum mf_control_class */
-	bool not_ip;
-};
+struct mf_frame mf_read_frame(const struct sk_buff *skb);
 
-/* Most packets are bare IP, have their header at hand, and show by their hop
- * limit that they are data. Any other is for mf_read_frame().
+/* Most packets are bare IP, have their header at hand, and show by their hop limit that
+ * they are data. Any other is for mf_read_frame(). The offset is from skb->data.
  */
-static __always_inline bool mf_read_ip(const struct sk_buff *skb, u32 *dscp)
+static __always_inline struct mf_frame mf_frame_of(const struct sk_buff *skb)
 {
-	int len = (int)(skb_tail_pointer(skb) - skb_network_header(skb));
+	struct mf_frame frame = { .offset = skb_network_offset(skb) };
+	/* An offset that is negative leaves nothing. */
+	s64 len = (s64)skb_headlen(skb) - frame.offset;
 
-	if (likely(skb->protocol == htons(ETH_P_IP))) {
-		if (unlikely(len < (int)sizeof(struct iphdr) || ip_hdr(skb)->ttl >= MF_ONE_HOP))
-			return false;
-		*dscp = ipv4_get_dsfield(ip_hdr(skb)) >> 2;
-		return true;
+	if (likely(skb->protocol == htons(ETH_P_IP) && len >= (s64)sizeof(struct iphdr) &&
+		   ip_hdr(skb)->ttl < MF_ONE_HOP)) {
+		frame.version = 4;
+		frame.dsfield = ipv4_get_dsfield(ip_hdr(skb));
+	} else if (skb->protocol == htons(ETH_P_IPV6) && len >= (s64)sizeof(struct ipv6hdr) &&
+		   ipv6_hdr(skb)->hop_limit < MF_ONE_HOP) {
+		frame.version = 6;
+		frame.dsfield = ipv6_get_dsfield(ipv6_hdr(skb));
+	} else {
+		return mf_read_frame(skb);
 	}
-	if (skb->protocol != htons(ETH_P_IPV6) || len < (int)sizeof(struct ipv6hdr) ||
-	    ipv6_hdr(skb)->hop_limit >= MF_ONE_HOP)
-		return false;
-	*dscp = ipv6_get_dsfield(ipv6_hdr(skb)) >> 2;
-	return true;
+	return frame;
 }
 
-struct mf_frame mf_read_frame(const struct sk_buff *skb);
+void mf_wash(struct sk_buff *skb);
 int mf_filter(struct Qdisc *sch, struct sk_buff *skb, struct sk_buff **to_free);
 s64 mf_txtime(const struct sk_buff *skb, s64 now, s64 otherwise);
 struct tcf_block *mf_filter_block(struct Qdisc *sch, unsigned long cl,
 				  struct netlink_ext_ack *extack);
 
 /* After any filter, as its actions may rewrite the key. */
-static __always_inline struct mf_class mf_classify(const struct mf_sched *q,
-						   const struct sk_buff *skb)
+static __always_inline u32 mf_key_of(const struct mf_sched *q, const struct sk_buff *skb,
+				     struct mf_frame frame)
 {
-	struct mf_class class = {};
+	u32 mask = mf_opt(q, TCA_MF_MASK);
 
-	if (unlikely(!mf_read_ip(skb, &class.key))) {
-		struct mf_frame frame = mf_read_frame(skb);
-
-		class.key = frame.dsfield >> 2;
-		class.control = skb_is_gso(skb) ? MF_DATA : frame.control;
-		class.not_ip = !frame.version;
-	}
-	if (mf_opt(q, TCA_MF_KEY) == TC_MF_KEY_PRIORITY) {
-		class.key = skb->priority;
-	} else if (unlikely(mf_opt(q, TCA_MF_KEY) == TC_MF_KEY_FWMARK)) {
-		u32 mask = mf_opt(q, TCA_MF_MASK);
-
-		class.key = (skb->mark & mask) >> __ffs(mask);
-	}
-	return class;
+	if (mf_opt(q, TCA_MF_KEY) == TC_MF_KEY_DSCP)
+		return frame.dsfield >> 2;
+	if (likely(mf_opt(q, TCA_MF_KEY) == TC_MF_KEY_PRIORITY))
+		return skb->priority;
+	return (skb->mark & mask) >> __ffs(mask);
 }
 
 /* For grq, on the monotonic clock. */

@@ -60,7 +60,7 @@ struct mf_departure mf_control_dequeue(struct Qdisc *sch, bool data_ready)
 	q->control.len--;
 
 	size = mf_size(q, skb);
-	if (q->queue.policy.buf.len) {
+	if (mf_queue_len(q->kind, &q->queue)) {
 		ring->deficit = min_t(u64, U32_MAX,
 				      ring->deficit + (MF_CONTROL_SHARE - 1ULL) * size);
 		q->control.in_deficit = true;

@@ -10,6 +10,7 @@
  * Each function is compiled once for each kind, with @kind as a constant.
  */
 #include "classify.h"
+#include "flow.h"
 #include "trace.h"
 
 /* Take the queue's victims off the counts, and put them on @to_free. Returns
@@ -26,13 +27,12 @@ static __always_inline u32 mf_collect_victims(struct Qdisc *sch, struct sk_buff 
 		enum mf_cause cause = cb->tag;
 
 		trace_markflush_drop(sch, skb, cb->value, cause);
-		mf_queue_release(&q->queue, mf_node(skb));
 		if (likely(cause < MF_ROW_CAUSES))
 			q->stats->rows[cb->row].dropped[cause]++;
 		else if (cause == MF_REFUSED)
-			mf_signals_of(q, cb->row)->refused++;
+			q->signals[cb->row].refused++;
 		else
-			mf_signals_of(q, cb->row)->signalled++;
+			q->signals[cb->row].signalled++;
 		bytes += qdisc_pkt_len(skb);
 		mf_count_out(sch, skb);
 		mf_qdisc_drop(skb, sch, to_free, cause);
@@ -103,7 +103,6 @@ static __always_inline bool mf_offer(enum mf_kind kind, struct Qdisc *sch, struc
 
 	arrival.size = mf_size(q, skb);
 	mf_count_in(sch, skb, mf_row_find(q->stats, arrival.value));
-	arrival.too_large = mf_backlog_too_large(sch->qstats.backlog);
 	return mf_queue_enqueue(kind, &q->queue, mf_node(skb), &arrival);
 }
 
@@ -125,7 +124,8 @@ static noinline int mf_offer_gso(struct Qdisc *sch, struct sk_buff *skb, struct 
 		kept |= mf_offer(q->kind, sch, skb, arrival);
 	}
 	/* The later pieces may have pushed out the earlier ones. */
-	return mf_end_enqueue(sch, to_free, kept && q->queue.policy.buf.len, len, pieces, bytes);
+	return mf_end_enqueue(sch, to_free, kept && mf_queue_len(q->kind, &q->queue), len,
+			      pieces, bytes);
 }
 
 static __always_inline int mf_enqueue(enum mf_kind kind, struct sk_buff *skb, struct Qdisc *sch,
@@ -134,8 +134,9 @@ static __always_inline int mf_enqueue(enum mf_kind kind, struct sk_buff *skb, st
 	struct mf_sched *q = qdisc_priv(sch);
 	struct mf_arrival arrival = {};
 	u32 len = qdisc_pkt_len(skb);
-	struct mf_class class;
+	struct mf_frame frame;
 	bool kept;
+	u32 key;
 
 	if (unlikely(rcu_access_pointer(q->filters))) {
 		int value = mf_filter(sch, skb, to_free);
@@ -145,19 +146,24 @@ static __always_inline int mf_enqueue(enum mf_kind kind, struct sk_buff *skb, st
 		arrival.value = value;
 	}
 
-	class = mf_classify(q, skb);
-	if (unlikely(class.control)) {
-		if (mf_control_enqueue(sch, skb, class.control))
+	frame = mf_frame_of(skb);
+	key = mf_key_of(q, skb, frame);
+	if (unlikely(mf_opt(q, TCA_MF_WASH)))
+		mf_wash(skb);
+	if (unlikely(frame.control) && !skb_is_gso(skb)) {
+		if (mf_control_enqueue(sch, skb, frame.control))
 			return mf_end_enqueue(sch, to_free, true, len, 1, qdisc_pkt_len(skb));
-		if (class.not_ip)
+		if (!frame.version)
 			arrival.value = 1;
 	}
 	if (likely(!arrival.value))
-		arrival.value = mf_value_of(&q->queue.cfg, class.key);
+		arrival.value = mf_value_of(&q->queue.cfg, key);
 
 	arrival.now = mf_arrival_time(q);
 	if (kind == MF_GRQ)
-		arrival.deadline = mf_deadline(q, skb, class.key, arrival.now);
+		arrival.deadline = mf_deadline(q, skb, key, arrival.now);
+	else if (q->reads_flows)
+		mf_read_flow(q, skb);
 
 	if (unlikely(skb_is_gso(skb)))
 		return mf_offer_gso(sch, skb, to_free, arrival, len);
@@ -194,10 +200,6 @@ static __always_inline void mf_count_sent(struct Qdisc *sch, struct mf_departure
 	row->sent++;
 	row->bytes += qdisc_pkt_len(skb);
 	mf_count_out(sch, skb);
-	if (unlikely(out.marked)) {
-		trace_markflush_mark(sch, skb, cb->value, MF_SIGNALLED);
-		mf_signals_of(q, cb->row)->marked++;
-	}
 	if (unlikely(cb->arrival))
 		mf_delays_add(&q->stats->delays, (now ?: ktime_get_ns()) - cb->arrival);
 }
@@ -207,7 +209,7 @@ static __always_inline struct sk_buff *mf_dequeue(enum mf_kind kind, struct Qdis
 	struct mf_sched *q = qdisc_priv(sch);
 	struct mf_buffer *buf = &q->queue.policy.buf;
 	struct mf_departure out = {};
-	bool ready = buf->len;
+	bool ready = mf_queue_len(kind, &q->queue);
 	s64 now = 0;
 
 	if (unlikely(!ready) && !q->control.len)
@@ -218,7 +220,7 @@ static __always_inline struct sk_buff *mf_dequeue(enum mf_kind kind, struct Qdis
 		if (!mf_shaper_ready(&q->shaper, now))
 			return NULL;
 		if (mf_queue_expires(kind, &q->queue))
-			ready = !mf_expire(kind, sch, now) && buf->len;
+			ready = !mf_expire(kind, sch, now) && mf_queue_len(kind, &q->queue);
 	}
 
 	if (unlikely(q->control.len))
@@ -232,8 +234,10 @@ static __always_inline struct sk_buff *mf_dequeue(enum mf_kind kind, struct Qdis
 	/* The parents hear of drops while the packet that leaves still counts. They
 	 * would take an empty queue for idle, though a peek is about to refill it.
 	 */
-	if (unlikely(buf->dropped))
+	if (unlikely(buf->dropped)) {
 		mf_drop_victims(sch);
+		out.size += mf_queue_take_charge(&q->queue);
+	}
 	if (unlikely(!out.node)) {
 		mf_shaper_skip(&q->shaper);
 		return NULL;

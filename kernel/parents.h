@@ -11,12 +11,6 @@ static __always_inline bool mf_has_parent(const struct Qdisc *sch)
 	return sch->parent != TC_H_ROOT && !(sch->flags & TCQ_F_NOPARENT);
 }
 
-/* Backlogs are 32 bits wide, and a size table can make any packet count as 1 MiB. */
-static __always_inline bool mf_backlog_too_large(u32 backlog)
-{
-	return backlog > S32_MAX;
-}
-
 /* The tree stands still on the packet path, and under RTNL. */
 #define mf_tree_held()		(rcu_read_lock_bh_held() || lockdep_rtnl_is_held())
 #define mf_tree_dereference(p)	rcu_dereference_check(p, mf_tree_held())

@@ -17,17 +17,12 @@
 #include "shaper.h"
 #include "stats.h"
 
-/* Allocated for the first `target`, and kept from then on for its counters. */
-struct mf_target {
-	struct mf_control control;
-	struct mf_signals rows[MF_ROWS - MF_ROW_OTHER];
-};
-
 struct mf_sched {
 	struct mf_queue queue;
 	struct mf_stats *stats;
 	struct tcf_proto __rcu *filters;
 	bool framed;			/* the line adds to a packet's length */
+	bool reads_flows;		/* some option needs the addresses */
 	bool clock_at_dequeue;		/* some option needs it */
 	u8 sample_period;		/* one arrival in so many is timed */
 	u8 until_sample;
@@ -37,7 +32,8 @@ struct mf_sched {
 	struct mf_shaper shaper;
 
 	u64 idle_counted;		/* the scoreboard knows of idle time up to here */
-	struct mf_target *target;
+	struct mf_signals *signals;	/* for each row, from the first `target` on */
+	struct sk_buff *nat_query;	/* from the first `nat` on */
 	struct tcf_block *block;
 	u64 purged[MF_ROWS];		/* apart from the rows, so that those fit a page */
 	struct tc_mf_deadlines deadlines[];	/* grq has one */
@@ -48,12 +44,6 @@ extern struct Qdisc_ops mf_markflush_ops, mf_pgreedy_ops, mf_grq_ops;
 static inline u64 mf_opt(const struct mf_sched *q, u32 attr)
 {
 	return q->queue.cfg.opt[attr];
-}
-
-/* The control queue's row has none. */
-static inline struct mf_signals *mf_signals_of(const struct mf_sched *q, u32 row)
-{
-	return &q->target->rows[row - MF_ROW_OTHER];
 }
 
 /* The bytes that @skb takes on the line. */
@@ -78,13 +68,20 @@ static inline u64 mf_link_idle(struct mf_queue *queue)
 	return mf_shaper_idle(&q->shaper, &q->idle_counted);
 }
 
+bool mf_mark_congested(struct mf_sched *q, struct sk_buff *skb);
+
+static inline bool mf_link_mark(struct mf_queue *queue, struct mf_node *node)
+{
+	return mf_mark_congested(container_of(queue, struct mf_sched, queue), mf_skb(node));
+}
+
 /* From here on @skb counts as queued, until mf_count_out(). */
 static __always_inline void mf_count_in(struct Qdisc *sch, struct sk_buff *skb, u32 row)
 {
 	struct mf_sched *q = qdisc_priv(sch);
 
-	mf_skb_cb(skb)->row = row;
 	q->stats->rows[row].offered++;
+	mf_skb_cb(skb)->row = row;
 	qdisc_qstats_backlog_inc(sch, skb);
 	mf_qlen_add(sch, 1);
 }

@@ -2,8 +2,10 @@
 /* Init, change, reset and destroy for markflush, pgreedy and grq. A change does
  * all that can fail first, and only then touches the queue.
  */
+#include <markflush/queue_config.h>
 #include <net/pkt_cls.h>
 
+#include "flow.h"
 #include "netlink.h"
 #include "qdisc.h"
 
@@ -16,7 +18,9 @@
 struct mf_growth {
 	struct mf_block *first, *last;
 	u32 blocks;
-	struct mf_target *target;
+	struct mf_signals *signals;
+	struct sk_buff *nat_query;
+	void *parts[MF_PARTS];
 };
 
 static void mf_free_blocks(struct mf_block *block)
@@ -46,26 +50,47 @@ static bool mf_grow_blocks(struct mf_growth *g, u32 blocks)
 	return true;
 }
 
-/* Returns NULL, or what there is no memory for. */
-static const char *mf_try_to_grow(struct mf_growth *g, const struct mf_sched *q, const u64 *opt)
+static bool mf_grow_target(struct mf_growth *g, const struct mf_sched *q, const u64 *opt)
 {
-	u32 blocks = mf_policy_blocks_lacking(q->kind, &q->queue.policy, opt[TCA_MF_LIMIT]);
+	for (u32 part = 0; part < MF_PARTS; part++) {
+		size_t size = mf_part_lacking(&q->queue, part, opt);
 
-	if (opt[TCA_MF_TARGET] && !q->target) {
-		g->target = kzalloc(sizeof(*g->target), GFP_KERNEL_ACCOUNT);
-		if (!g->target)
-			return "there is not enough memory for a target";
+		g->parts[part] = size ? kzalloc(size, MF_GFP_SIZED) : NULL;
+		if (size && !g->parts[part])
+			return false;
 	}
-	return mf_grow_blocks(g, blocks) ? NULL : "there is not enough memory for this limit";
+	if (opt[TCA_MF_NAT] && !q->nat_query) {
+		g->nat_query = mf_nat_query_alloc();
+		if (!g->nat_query)
+			return false;
+	}
+	if (!opt[TCA_MF_TARGET] || q->signals)
+		return true;
+	g->signals = kcalloc(MF_ROWS, sizeof(*g->signals), MF_GFP_SIZED);
+	return g->signals;
 }
 
+static void mf_free_parts(void **parts)
+{
+	for (u32 part = 0; part < MF_PARTS; part++)
+		kfree(parts[part]);
+}
+
+/* Even after a failure, the caller frees the parts. */
 static int mf_grow(struct mf_growth *g, const struct mf_sched *q, const u64 *opt,
 		   struct netlink_ext_ack *extack)
 {
-	if (!mf_options_refuse(extack, mf_try_to_grow(g, q, opt)))
+	u32 blocks = mf_policy_blocks_lacking(q->kind, &q->queue.policy, opt[TCA_MF_LIMIT]);
+
+	if (!mf_grow_target(g, q, opt))
+		mf_options_refuse(extack, "there is not enough memory for a target");
+	else if (!mf_grow_blocks(g, blocks))
+		mf_options_refuse(extack, "there is not enough memory for this limit");
+	else
 		return 0;
 	mf_free_blocks(g->first);
-	kfree(g->target);
+	kfree(g->signals);
+	consume_skb(g->nat_query);
 	return -ENOMEM;
 }
 
@@ -78,7 +103,7 @@ static u64 mf_link_rate(struct net_device *dev)
 	return (u64)link.base.speed * (1000000 / BITS_PER_BYTE);
 }
 
-static void mf_commit(struct Qdisc *sch, const struct mf_proposal *p, const struct mf_growth *g,
+static void mf_commit(struct Qdisc *sch, const struct mf_proposal *p, struct mf_growth *g,
 		      const struct mf_link *link)
 {
 	struct mf_sched *q = qdisc_priv(sch);
@@ -90,32 +115,27 @@ static void mf_commit(struct Qdisc *sch, const struct mf_proposal *p, const stru
 	if (g->blocks)
 		mf_node_pool_add(mf_policy_pool(q->kind, &queue->policy), g->first, g->last,
 				 g->blocks);
-	q->target = q->target ?: g->target;
-	if (opt[TCA_MF_TARGET] && !queue->aqm) {
-		memset(&q->target->control, 0, sizeof(q->target->control));
-		queue->aqm_since = now + 1;
-	}
-	queue->aqm = opt[TCA_MF_TARGET] ? &q->target->control : NULL;
-	if (queue->aqm)
-		mf_control_configure(queue->aqm, opt, link, now);
+	q->signals = q->signals ?: g->signals;
+	q->nat_query = q->nat_query ?: g->nat_query;
 	if (!mf_opt(q, TCA_MF_DELAY))
 		queue->delay_since = now;
 
 	sch->limit = opt[TCA_MF_LIMIT];
 	q->framed = mf_is_framed(opt);
+	q->reads_flows = mf_queue_reads_flows(opt);
 	q->clock_at_dequeue = timed || opt[TCA_MF_RATE];
 	q->sample_period = timed ? 1 : MF_SAMPLE_PERIOD;
 	q->until_sample = min(q->until_sample, q->sample_period);
 	mf_shaper_set(&q->shaper, opt[TCA_MF_RATE]);
 	if (q->kind == MF_GRQ)
 		mf_deadlines_apply(q->deadlines, &p->req);
-	mf_queue_configure(q->kind, queue, &p->cfg);
+	mf_queue_configure(q->kind, queue, &p->cfg, link, g->parts, now);
 }
 
 /* The lock is let go between budgets, so a large queue shrinks without stalling
  * the CPU. At init the queue is empty, and so no parent is told anything.
  */
-static void mf_apply(struct Qdisc *sch, const struct mf_proposal *p, const struct mf_growth *g,
+static void mf_apply(struct Qdisc *sch, const struct mf_proposal *p, struct mf_growth *g,
 		     const struct mf_link *link)
 {
 	struct mf_sched *q = qdisc_priv(sch);
@@ -154,6 +174,7 @@ int mf_sched_change(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ac
 	      mf_grow(&growth, q, p->cfg.opt, extack);
 	if (!err)
 		mf_apply(sch, p, &growth, &link);
+	mf_free_parts(growth.parts);
 	kfree(p);
 	return err;
 }
@@ -167,8 +188,7 @@ int mf_sched_init(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack 
 		  sch->ops == &mf_pgreedy_ops ? MF_PGREEDY : MF_GRQ;
 	q->deferral = mf_deferral_at_start(sch);
 	q->until_sample = 1;
-	mf_config_init(&q->queue.cfg, q->kind);
-	mf_policy_init(q->kind, &q->queue.policy);
+	mf_queue_init(q->kind, &q->queue);
 	mf_shaper_init(&q->shaper, sch);
 
 	q->stats = kzalloc(sizeof(*q->stats), GFP_KERNEL_ACCOUNT);
@@ -184,7 +204,7 @@ void mf_sched_reset(struct Qdisc *sch)
 	/* An init that failed has set no limit. */
 	if (!sch->limit)
 		return;
-	mf_queue_purge(q->kind, &q->queue);
+	mf_queue_purge(q->kind, &q->queue, (s64)ktime_get_ns());
 	last = mf_skb(buf->victims.prev);
 	rtnl_kfree_skbs(mf_skb(mf_take_victims(buf)), last);
 	mf_control_purge(&q->control);
@@ -203,7 +223,9 @@ void mf_sched_destroy(struct Qdisc *sch)
 	mf_shaper_reset(&q->shaper);
 	if (pool)
 		mf_free_blocks(pool->first);
-	kfree(q->target);
+	mf_free_parts(q->queue.parts);
+	consume_skb(q->nat_query);
+	kfree(q->signals);
 	kfree(q->stats);
 }
 

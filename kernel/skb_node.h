@@ -23,7 +23,7 @@ static inline struct sk_buff *mf_skb(struct mf_node *node)
 static inline struct mf_cb *mf_skb_cb(const struct sk_buff *skb)
 {
 	/* The padding at the end does not fit, so never copy the whole structure. */
-	qdisc_cb_private_validate(skb, offsetofend(struct mf_cb, tier));
+	qdisc_cb_private_validate(skb, offsetofend(struct mf_cb, host));
 	return (struct mf_cb *)qdisc_skb_cb(skb)->data;
 }
 
@@ -46,7 +46,5 @@ static inline u32 mf_node_flow(struct mf_node *node)
 {
 	return skb_get_hash(mf_skb(node));
 }
-
-bool mf_node_set_ce(struct mf_node *node);
 
 #endif

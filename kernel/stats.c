@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The counters, and how they reach `tc -s qdisc` and `tc -s class`. */
+#include <markflush/stats/target.h>
+
 #include "classify.h"
 
 /* A notification about the qdisc has to fit one page, options and all. The
@@ -45,12 +47,10 @@ static struct tc_mf_value_stats mf_row_read(const struct mf_sched *q, u32 row)
 
 	if (row < MF_ROW_FIRST)
 		st.value = row == MF_ROW_OTHER ? TC_MF_VALUE_OTHER : TC_MF_VALUE_CONTROL;
-	if (q->target && row != MF_ROW_CONTROL) {
-		const struct mf_signals *signals = mf_signals_of(q, row);
-
-		st.signalled = signals->signalled;
-		st.refused = signals->refused;
-		st.marked = signals->marked;
+	if (q->signals) {
+		st.signalled = q->signals[row].signalled;
+		st.refused = q->signals[row].refused;
+		st.marked = q->signals[row].marked;
 	}
 	st.offered = st.sent + st.rejected + st.pushed_out + st.flushed + st.expired + st.purged +
 		     st.signalled + st.refused;
@@ -70,7 +70,7 @@ void mf_count_purge(struct Qdisc *sch)
 static int mf_put_row(struct sk_buff *skb, const struct mf_sched *q,
 		      const struct tc_mf_value_stats *st)
 {
-	size_t len = q->target ? sizeof(*st) : offsetof(struct tc_mf_value_stats, signalled);
+	size_t len = q->signals ? sizeof(*st) : offsetof(struct tc_mf_value_stats, signalled);
 
 	return nla_put(skb, TCA_MF_STATS_VALUE, len, st);
 }
@@ -122,6 +122,7 @@ static int mf_put_queue(struct sk_buff *skb, const struct mf_sched *q)
 		.memory		= q->queue.policy.buf.memory + mf_control_memory(&q->control),
 		.filtered	= q->stats->filtered,
 		.late		= q->stats->late,
+		.express	= q->queue.express.sent,
 	};
 
 	mf_delays_read(delays, &st);
@@ -145,7 +146,8 @@ static int mf_put_target(struct sk_buff *skb, struct mf_sched *q)
 
 	if (!q->queue.aqm)
 		return 0;
-	mf_control_read(q->queue.aqm, q->kind, mf_opt(q, TCA_MF_CUTOFF), ktime_get_ns(), &st);
+	mf_aqm_read(q->queue.aqm, mf_opt(q, TCA_MF_RATE), !q->queue.policy.buf.len,
+		    (s64)ktime_get_ns(), &st);
 	return nla_put(skb, TCA_MF_STATS_TARGET, sizeof(st), &st);
 }
 

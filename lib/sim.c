@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <markflush/policies/harmonic.h>
-#include <markflush/queue.h>
+#include <markflush/queue_config.h>
 #include <stdlib.h>
 
 #include "sim.h"
@@ -17,7 +17,6 @@ struct mf_sim {
 	mf_drop_fn *drop;
 	void *user;
 	struct tc_mf_deadlines deadlines;
-	struct mf_control control;
 	s64 now;		/* of the last call that said */
 
 	/* harmonic */
@@ -43,14 +42,18 @@ static inline u64 mf_link_idle(struct mf_queue *q)
 	return U64_MAX;
 }
 
+static inline bool mf_link_mark(struct mf_queue *q, struct mf_node *node)
+{
+	mf_packet_of(node)->marked = mf_packet_of(node)->ect;
+	return mf_packet_of(node)->marked;
+}
+
 static void report_victims(struct mf_sim *sim, bool purged)
 {
 	struct mf_node *node = mf_take_victims(&sim->queue.policy.buf), *next;
 
 	for (; node; node = next) {
 		next = node->next;
-		if (!purged)
-			mf_queue_release(&sim->queue, node);
 		sim->drop(sim->user, mf_packet_of(node), purged ? MF_PURGED : mf_cb(node)->tag);
 	}
 }
@@ -89,10 +92,12 @@ static bool reserve_nodes(struct mf_sim *sim, u32 limit)
 	return true;
 }
 
-static void configure_pool(struct mf_sim *sim, const struct mf_config *cfg)
+static bool configure_pool(struct mf_sim *sim, const struct mf_config *cfg)
 {
 	struct port *end = sim->ports + sim->port_count;
 
+	if (!reserve_counts(sim, cfg->opt[TCA_MF_LIMIT]))
+		return false;
 	sim->queue.cfg = *cfg;
 	mf_share_configure(&sim->share, cfg, sim->port_count);
 	for (u32 level = sim->share.used; mf_share_overfull(&sim->share);) {
@@ -101,42 +106,47 @@ static void configure_pool(struct mf_sim *sim, const struct mf_config *cfg)
 			while (port->len > level && mf_share_overfull(&sim->share))
 				sim->drop(sim->user, port_take(sim, port), MF_PUSHED_OUT);
 	}
+	return true;
 }
 
-static void configure_queue(struct mf_sim *sim, const struct mf_config *cfg)
+static void free_parts(void **parts)
 {
-	struct mf_queue *q = &sim->queue;
+	for (u32 part = 0; part < MF_PARTS; part++)
+		free(parts[part]);
+}
 
-	while (!mf_queue_shrink(sim->kind, q, cfg))
-		report_victims(sim, false);
-	report_victims(sim, false);
-	if (cfg->opt[TCA_MF_TARGET] && !q->aqm) {
-		memset(&sim->control, 0, sizeof(sim->control));
-		q->aqm_since = sim->now + !!q->policy.buf.len;
+static bool configure_queue(struct mf_sim *sim, const struct mf_config *cfg)
+{
+	bool ok = reserve_nodes(sim, cfg->opt[TCA_MF_LIMIT]);
+	struct mf_queue *q = &sim->queue;
+	void *parts[MF_PARTS];
+
+	for (u32 part = 0; part < MF_PARTS; part++) {
+		size_t size = mf_part_lacking(q, part, cfg->opt);
+
+		parts[part] = size ? calloc(1, size) : NULL;
+		ok &= !size || parts[part];
 	}
-	q->aqm = cfg->opt[TCA_MF_TARGET] ? &sim->control : NULL;
-	if (q->aqm)
-		mf_control_configure(q->aqm, cfg->opt, &link, sim->now);
-	mf_queue_configure(sim->kind, q, cfg);
+	if (ok) {
+		while (!mf_queue_shrink(sim->kind, q, cfg))
+			report_victims(sim, false);
+		report_victims(sim, false);
+		mf_queue_configure(sim->kind, q, cfg, &link, parts, sim->now);
+	}
+	free_parts(parts);
+	return ok;
 }
 
 const char *mf_sim_change(struct mf_sim *sim, const struct mf_request *req)
 {
 	struct mf_config cfg = sim->queue.cfg;
 	const char *refusal = mf_config_apply(&cfg, sim->kind, req, &link);
-	bool pooled = sim->kind == MF_HARMONIC;
-	u32 limit = cfg.opt[TCA_MF_LIMIT];
 
 	if (refusal)
 		return refusal;
-	if (!(pooled ? reserve_counts(sim, limit) : reserve_nodes(sim, limit)))
+	if (!(sim->kind == MF_HARMONIC ? configure_pool(sim, &cfg) : configure_queue(sim, &cfg)))
 		return "there is not enough memory for this limit";
-
 	mf_deadlines_apply(&sim->deadlines, req);
-	if (pooled)
-		configure_pool(sim, &cfg);
-	else
-		configure_queue(sim, &cfg);
 	return NULL;
 }
 
@@ -153,8 +163,7 @@ struct mf_sim *mf_sim_new(enum mf_kind kind, u32 ports, mf_drop_fn *drop, void *
 	sim->port_count = ports;
 	for (u32 i = 0; i < ports; i++)
 		mf_fifo_init(&sim->ports[i].fifo);
-	mf_policy_init(kind, &sim->queue.policy);
-	mf_config_init(&sim->queue.cfg, kind);
+	mf_queue_init(kind, &sim->queue);
 	if (!mf_sim_change(sim, &defaults))
 		return sim;
 	mf_sim_free(sim);
@@ -172,6 +181,7 @@ void mf_sim_free(struct mf_sim *sim)
 		next = block->next;
 		free(block);
 	}
+	free_parts(sim->queue.parts);
 	free(sim->share.longer);
 	free(sim);
 }
@@ -198,9 +208,12 @@ bool mf_sim_enqueue(struct mf_sim *sim, struct mf_packet *packet, s64 now)
 	sim->now = now;
 	packet->arrival = now;
 	packet->marked = false;
+	packet->express = false;
+	packet->charge = 0;
 	if (sim->kind == MF_HARMONIC)
 		return pool_enqueue(sim, packet);
 	a.size = mf_link_size(&sim->queue, &packet->node);
+	sim->queue.flow = packet->wire;
 	kept = mf_queue_enqueue(sim->kind, &sim->queue, &packet->node, &a);
 	report_victims(sim, false);
 	return kept;
@@ -225,10 +238,11 @@ struct mf_packet *mf_sim_dequeue(struct mf_sim *sim, u32 port, s64 now)
 		while (mf_queue_expire(sim->kind, q, now, sim->leaf) && !sim->leaf)
 			report_victims(sim, false);
 	if (mf_sim_len(sim, port)) {
-		struct mf_departure out = mf_queue_dequeue(sim->kind, q, now);
+		bool express = q->express.len;
 
-		packet = mf_packet_of(out.node);
-		packet->marked = out.marked;
+		packet = mf_packet_of(mf_queue_dequeue(sim->kind, q, now).node);
+		packet->express = express;
+		packet->charge = mf_queue_take_charge(q);
 	}
 	report_victims(sim, false);
 	return packet;
@@ -237,7 +251,7 @@ struct mf_packet *mf_sim_dequeue(struct mf_sim *sim, u32 port, s64 now)
 void mf_sim_reset(struct mf_sim *sim)
 {
 	if (sim->kind != MF_HARMONIC) {
-		mf_queue_purge(sim->kind, &sim->queue);
+		mf_queue_purge(sim->kind, &sim->queue, sim->now);
 		report_victims(sim, true);
 	}
 	for (struct port *port = sim->ports; port < sim->ports + sim->port_count; port++)
@@ -247,7 +261,7 @@ void mf_sim_reset(struct mf_sim *sim)
 
 u32 mf_sim_len(const struct mf_sim *sim, u32 port)
 {
-	return sim->kind == MF_HARMONIC ? sim->ports[port].len : sim->queue.policy.buf.len;
+	return sim->kind == MF_HARMONIC ? sim->ports[port].len : mf_queue_len(sim->kind, &sim->queue);
 }
 
 const struct mf_config *mf_sim_config(const struct mf_sim *sim)

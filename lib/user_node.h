@@ -3,16 +3,21 @@
 #ifndef MF_USER_NODE_H
 #define MF_USER_NODE_H
 
+#include <markflush/frames/flow.h>
+
 /* Embed it, and fill in the fields from @len on before each enqueue. */
 struct mf_packet {
 	struct mf_node node;
 	struct mf_cb cb;
 	s64 arrival;
 	bool marked;	/* with ECN, when it leaves */
+	bool express;	/* it left by the express queue */
+	u32 charge;	/* bytes on the line that were dropped before it, with `ingress` */
 	u32 len;	/* bytes; it counts against memlimit too */
 	u32 value;
 	u32 port;	/* harmonic only */
 	u32 flow;	/* a hash; only a target reads it */
+	struct mf_flow wire;	/* for `order flow` and hosts */
 	bool ect;	/* it can take an ECN mark */
 	s64 deadline;	/* grq only; on the caller's clock */
 };
@@ -40,11 +45,6 @@ static inline u32 mf_node_memory(struct mf_node *node)
 static inline u32 mf_node_flow(struct mf_node *node)
 {
 	return mf_packet_of(node)->flow;
-}
-
-static inline bool mf_node_set_ce(struct mf_node *node)
-{
-	return mf_packet_of(node)->ect;
 }
 
 #endif

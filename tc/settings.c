@@ -15,7 +15,9 @@ static const char *const auto_keys[MF_SCALARS] = {
 
 /* Left out of the text while they have their defaults: unless -d is given, and even then. */
 #define QUIET	(BIT_ULL(TCA_MF_OVERHEAD) | BIT_ULL(TCA_MF_DELAY))
-#define SILENT	(BIT_ULL(TCA_MF_MPU) | BIT_ULL(TCA_MF_FRAMING) | BIT_ULL(TCA_MF_TARGET))
+#define SILENT	(BIT_ULL(TCA_MF_MPU) | BIT_ULL(TCA_MF_FRAMING) | BIT_ULL(TCA_MF_TARGET) | \
+		 BIT_ULL(TCA_MF_ORDER) | BIT_ULL(TCA_MF_FLOW_MODE) | BIT_ULL(TCA_MF_NAT) | \
+		 BIT_ULL(TCA_MF_INGRESS) | BIT_ULL(TCA_MF_WASH))
 
 static bool is_in_text(const u64 *opt, u32 attr)
 {
@@ -49,7 +51,7 @@ static void print_word(const struct mf_option *o, u64 value, bool in_text)
 	else
 		mf_json_string(o->name, word);
 
-	if (o->unit == MF_UNIT_CHOICE)
+	if (in_text && o->unit == MF_UNIT_CHOICE)
 		mf_text("%s %s ", o->name, word);
 	else if (in_text)
 		mf_text("%s ", word);

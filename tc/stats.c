@@ -59,6 +59,8 @@ static void print_queue(const struct mf_stats *st)
 	print_count("memory_used", q->memory);
 	print_count("late", q->late);
 	print_total(st, MF_COLUMN_MARKED);
+	if (q->express || is_json_context())
+		print_count("express", q->express);
 
 	new_line("delay:");
 	open_json_object("queue_delay");

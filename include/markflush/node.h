@@ -8,7 +8,6 @@
  *   mf_node_len()	the length in bytes
  *   mf_node_memory()	what counts against memlimit
  *   mf_node_flow()	a hash of the flow, from before any encryption
- *   mf_node_set_ce()	marks it with ECN, and returns whether it could
  */
 #ifndef MARKFLUSH_NODE_H
 #define MARKFLUSH_NODE_H
@@ -26,14 +25,13 @@ struct mf_cb {
 	s64 arrival;	/* ns; 0 if no option needed the clock */
 	u16 value;
 	u8 row;		/* of the module's statistics */
-	u8 tier;
+	u8 host;	/* its index in delay control's table */
 };
 
 /* A packet that has left its queue, to be sent. */
 struct mf_departure {
 	struct mf_node *node;
 	u32 size;	/* bytes on the line */
-	bool marked;	/* it carries a signal by ECN */
 };
 
 #ifdef __KERNEL__

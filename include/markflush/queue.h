@@ -8,35 +8,7 @@
 #ifndef MARKFLUSH_QUEUE_H
 #define MARKFLUSH_QUEUE_H
 
-#include <markflush/delay/control.h>
-#include <markflush/options/config.h>
-#include <markflush/policies/policy.h>
-#include <markflush/stats/score.h>
-
-struct mf_queue {
-	union mf_policy policy;
-	struct mf_score score;		/* markflush only */
-	struct mf_control *aqm;		/* NULL without a target */
-	s64 aqm_since;
-	s64 delay_since;		/* earlier arrivals may not have been timed */
-	struct mf_config cfg;
-};
-
-/* What the caller knows of an arrival, apart from its control block. */
-struct mf_arrival {
-	s64 now;
-	s64 deadline;		/* grq only */
-	u32 value;
-	u32 size;		/* bytes on the line */
-	bool too_large;		/* for some limit of the caller's own */
-};
-
-/* The caller defines these two, as only it knows the link. They give the bytes
- * that a packet takes on the line, and the bytes for which the line has had time
- * since it last sent or was asked, or U64_MAX if nobody knows.
- */
-static __always_inline u32 mf_link_size(struct mf_queue *q, struct mf_node *node);
-static inline u64 mf_link_idle(struct mf_queue *q);
+#include <markflush/delay/steps.h>
 
 /* The ns that grq plans for @size bytes. */
 static inline s64 mf_queue_cost(const struct mf_queue *q, u32 size)
@@ -71,53 +43,42 @@ static __always_inline bool mf_queue_expire(enum mf_kind kind, struct mf_queue *
 	u32 budget = kind == MF_MARKFLUSH ? MF_BUDGET : MF_SMALL_BUDGET;
 	struct mf_buffer *buf = &q->policy.buf;
 
-	while (buf->len && mf_queue_is_late(kind, q, mf_policy_head(kind, &q->policy), now)) {
-		if (buf->len <= keep || buf->dropped >= budget)
+	while (mf_queue_len(kind, q)) {
+		bool express = kind != MF_GRQ && q->express.len;
+
+		if (!mf_queue_is_late(kind, q, express ? q->express.fifo.next :
+						 mf_policy_head(kind, &q->policy), now))
+			break;
+		if (mf_queue_len(kind, q) <= keep || buf->dropped >= budget)
 			return true;
-		mf_drop(buf, mf_policy_take_head(kind, &q->policy), MF_EXPIRED);
+		mf_drop(buf, express ? mf_express_take(&q->express) :
+				       mf_policy_take_head(kind, &q->policy), MF_EXPIRED);
 	}
 	return false;
 }
 
 static __always_inline void mf_queue_score(struct mf_queue *q, const struct mf_arrival *a)
 {
-	if (!q->policy.buf.len && unlikely(q->score.pfifo.backlog > 0))
+	if (!mf_queue_len(MF_MARKFLUSH, q) && unlikely(q->score.pfifo.backlog > 0))
 		mf_score_idle(&q->score, mf_link_idle(q));
 	mf_score_arrive(&q->score, &q->policy.buf, mf_mark_is_expensive(&q->policy.mark, a->value),
 			a->size);
 }
 
-static inline bool mf_queue_describe(const struct mf_queue *q, struct mf_node *node,
-				     struct mf_controlled *p)
+static __always_inline u32 mf_queue_exempt(const struct mf_queue *q)
 {
-	*p = (struct mf_controlled){
-		.arrival = mf_cb(node)->arrival, .len = mf_node_len(node),
-		.tier = mf_cb(node)->tier, .flow = mf_node_flow(node),
-	};
-	return mf_cb(node)->arrival >= q->aqm_since;
+	return q->aqm ? mf_aqm_exempt(q->aqm) : 0;
 }
 
-static inline bool mf_queue_refuses(enum mf_kind kind, struct mf_queue *q, struct mf_node *node)
+static __always_inline bool mf_queue_admit(enum mf_kind kind, struct mf_queue *q,
+					   struct mf_node *node, const struct mf_arrival *a)
 {
-	struct mf_controlled p;
-
-	mf_cb(node)->tier = mf_tier_of(kind, mf_cb(node)->value, q->cfg.opt[TCA_MF_CUTOFF]);
-	if (!mf_queue_describe(q, node, &p))
-		return false;
-	if (mf_control_refuses(q->aqm, &p))
-		return true;
-	mf_control_hold(q->aqm, p.tier, p.len);
-	return false;
-}
-
-/* The caller does this for each victim. */
-static inline void mf_queue_release(struct mf_queue *q, struct mf_node *node)
-{
-	struct mf_controlled p;
-
-	if (q->aqm && mf_cb(node)->tag != MF_REFUSED && mf_cb(node)->tag != MF_SIGNALLED &&
-	    mf_queue_describe(q, node, &p))
-		mf_control_release(q->aqm, p.tier, p.len);
+	if (kind == MF_MARKFLUSH)
+		return mf_mark_enqueue(&q->policy.mark, node, a->value);
+	if (kind == MF_GRQ)
+		return mf_grq_enqueue(&q->policy.grq, node, a->value, a->deadline,
+				      mf_queue_cost(q, a->size), a->now);
+	return mf_pg_enqueue(&q->policy.pg, node, a->value);
 }
 
 /* Returns whether the arrival is queued. If not, it is among the victims. */
@@ -135,149 +96,63 @@ static __always_inline bool mf_queue_enqueue(enum mf_kind kind, struct mf_queue 
 	if (kind == MF_MARKFLUSH)
 		mf_queue_score(q, a);
 
-	buf->memory += mf_node_memory(node);
-	if (kind != MF_GRQ && q->aqm && mf_queue_refuses(kind, q, node)) {
-		mf_drop(buf, node, MF_REFUSED);
-		return false;
-	}
+	mf_hold(buf, node);
 	/* Nothing is pushed out for a packet that could not stay even if it were alone. */
-	if (unlikely(a->too_large || mf_node_memory(node) > buf->memlimit)) {
+	if (unlikely(mf_node_memory(node) > buf->memlimit || mf_backlog_too_large(buf->backlog))) {
 		mf_drop(buf, node, MF_REJECTED);
 		return false;
 	}
+	if (kind != MF_GRQ && q->aqm) {
+		enum mf_place place = mf_aqm_enqueue(kind, q, node, a->size);
 
-	if (kind == MF_MARKFLUSH)
-		return mf_mark_enqueue(&q->policy.mark, node, a->value);
-	if (kind == MF_PGREEDY)
-		return mf_pg_enqueue(&q->policy.pg, node, a->value);
-	return mf_grq_enqueue(&q->policy.grq, node, a->value, a->deadline,
-			      mf_queue_cost(q, a->size), a->now);
+		if (place != MF_IN_FIFO)
+			return place == MF_IN_EXPRESS;
+	}
+	if (kind == MF_PGREEDY && mf_pg_may_preempt(&q->policy.pg, a->value))
+		mf_pg_preempt(&q->policy.pg, a->value, mf_queue_exempt(q));
+	return mf_queue_admit(kind, q, node, a);
 }
 
-enum mf_verdict { MF_SEND, MF_MARK, MF_DROP };
-
-static inline enum mf_verdict mf_queue_control(struct mf_queue *q, struct mf_node *node, s64 now)
+/* Take the head, after any flush. @expensive is set to its class in markflush. */
+static __always_inline struct mf_node *mf_queue_take(enum mf_kind kind, struct mf_queue *q,
+						     bool *expensive)
 {
-	enum mf_verdict verdict = MF_SEND;
-	struct mf_controlled p;
+	struct mf_mark *mark = &q->policy.mark;
 
-	if (!mf_queue_describe(q, node, &p))
-		return MF_SEND;
-	mf_control_release(q->aqm, p.tier, p.len);
-	if (mf_control_watch(q->aqm, &p, now) && q->policy.buf.len) {
-		mf_codel_advance(q->aqm, now);
-		if (!q->cfg.opt[TCA_MF_ECN] || !mf_node_set_ce(node))
-			return MF_DROP;
-		verdict = MF_MARK;
+	if (kind != MF_MARKFLUSH)
+		return mf_policy_take_head(kind, &q->policy);
+	*expensive = mf_mark_head_is_expensive(mark);
+	if (!*expensive && unlikely(mf_mark_flush_due(mark))) {
+		mf_mark_flush(mark, mf_queue_exempt(q));
+		*expensive = mf_mark_head_is_expensive(mark);
 	}
-	mf_control_sent(q->aqm, &p);
-	return verdict;
+	return mf_mark_take(mark, *expensive);
 }
 
 /* The queue is not empty, and so some packet is returned. */
 static __always_inline struct mf_departure mf_queue_dequeue(enum mf_kind kind, struct mf_queue *q,
 							    s64 now)
 {
-	struct mf_buffer *buf = &q->policy.buf;
-	enum mf_verdict verdict = MF_SEND;
 	bool expensive = false;
-	struct mf_node *node;
-	u32 size;
+	struct mf_departure out;
 
-	for (;;) {
-		if (kind == MF_MARKFLUSH) {
-			expensive = mf_mark_prepare(&q->policy.mark);
-			node = mf_mark_take(&q->policy.mark, expensive);
-		} else {
-			node = mf_policy_take_head(kind, &q->policy);
-		}
-		if (kind != MF_GRQ && q->aqm)
-			verdict = mf_queue_control(q, node, now);
-		if (likely(verdict != MF_DROP))
-			break;
-		mf_drop(buf, node, MF_SIGNALLED);
+	if (kind != MF_GRQ && unlikely(q->express.len)) {
+		out.node = mf_express_take(&q->express);
+		out.size = mf_link_size(q, out.node);
+		q->express.sent++;
+		expensive = kind == MF_MARKFLUSH &&
+			    mf_mark_is_expensive(&q->policy.mark, mf_cb(out.node)->value);
+	} else {
+		do {
+			out.node = mf_queue_take(kind, q, &expensive);
+			out.size = mf_link_size(q, out.node);
+		} while (kind != MF_GRQ && q->aqm && !mf_aqm_dequeue(q, out.node, out.size, now));
 	}
 
-	buf->memory -= mf_node_memory(node);
-	size = mf_link_size(q, node);
+	mf_release(&q->policy.buf, out.node);
 	if (kind == MF_MARKFLUSH)
-		mf_score_send(&q->score, expensive, size);
-	return (struct mf_departure){ .node = node, .size = size, .marked = verdict == MF_MARK };
-}
-
-/* Evict towards the limits in @cfg, one budget's worth. Returns whether they are
- * met. Until then arrivals may replace packets, but not add to them.
- */
-static inline bool mf_queue_shrink(enum mf_kind kind, struct mf_queue *q,
-				   const struct mf_config *cfg)
-{
-	struct mf_buffer *buf = &q->policy.buf;
-
-	while (buf->len > cfg->opt[TCA_MF_LIMIT] || buf->memory > cfg->opt[TCA_MF_MEMLIMIT]) {
-		if (buf->dropped >= MF_SMALL_BUDGET) {
-			buf->limit = buf->len;
-			buf->memlimit = buf->memory;
-			return false;
-		}
-		mf_drop(buf, mf_policy_evict(kind, &q->policy), MF_PUSHED_OUT);
-	}
-	return true;
-}
-
-static inline s64 mf_queue_recost(void *q, struct mf_node *node)
-{
-	return mf_queue_cost(q, mf_link_size(q, node));
-}
-
-/* The head stands in for the sizes of all that is queued. */
-static inline void mf_queue_restart_score(struct mf_queue *q)
-{
-	struct mf_mark *mark = &q->policy.mark;
-
-	mf_score_restart(&q->score, &mark->buf, mf_mark_expensive(mark),
-			 mark->buf.len ? mf_link_size(q, mf_mark_head(mark)) : 1);
-}
-
-/* Put @cfg into force. The caller has shrunk the queue, grown the node pool and
- * set @q->aqm.
- */
-static inline void mf_queue_configure(enum mf_kind kind, struct mf_queue *q,
-				      const struct mf_config *cfg)
-{
-	bool target_toggled = !q->cfg.opt[TCA_MF_TARGET] != !cfg->opt[TCA_MF_TARGET];
-	const u64 *opt = cfg->opt;
-	u64 changed = 0;
-
-	for (u32 attr = 1; attr < MF_SCALARS; attr++)
-		if (q->cfg.opt[attr] != opt[attr])
-			changed |= BIT_ULL(attr);
-	q->cfg = *cfg;
-	q->policy.buf.limit = opt[TCA_MF_LIMIT];
-	q->policy.buf.memlimit = opt[TCA_MF_MEMLIMIT];
-
-	if (kind == MF_MARKFLUSH) {
-		mf_mark_configure(&q->policy.mark, opt[TCA_MF_LIMIT], opt[TCA_MF_R],
-				  opt[TCA_MF_CUTOFF], opt[TCA_MF_EAGER]);
-		/* The bound speaks of one setting of these at a time. */
-		if (changed & (BIT(TCA_MF_LIMIT) | BIT(TCA_MF_ALPHA) | BIT(TCA_MF_R)) ||
-		    target_toggled)
-			mf_queue_restart_score(q);
-	} else if (kind == MF_PGREEDY) {
-		mf_pg_configure(&q->policy.pg, opt[TCA_MF_LIMIT], opt[TCA_MF_BETA],
-				opt[TCA_MF_EAGER]);
-	} else if (changed & (BIT(TCA_MF_DRAIN) | MF_FRAMING_OPTIONS)) {
-		mf_plan_recost(&q->policy.grq.plan, MF_BUDGET, mf_queue_recost, q);
-	}
-}
-
-/* Every packet becomes a victim, with no cause in its tag. */
-static inline void mf_queue_purge(enum mf_kind kind, struct mf_queue *q)
-{
-	mf_policy_purge(kind, &q->policy);
-	if (kind == MF_MARKFLUSH)
-		mf_queue_restart_score(q);
-	if (q->aqm)
-		mf_control_reset(q->aqm);
+		mf_score_send(&q->score, expensive, out.size);
+	return out;
 }
 
 static inline void mf_queue_read_score(const struct mf_queue *q, struct tc_mf_score_stats *out)
@@ -285,7 +160,9 @@ static inline void mf_queue_read_score(const struct mf_queue *q, struct tc_mf_sc
 	out->alpha = q->cfg.opt[TCA_MF_ALPHA];
 	out->r = q->cfg.opt[TCA_MF_R];
 	out->queued.expensive = mf_mark_expensive(&q->policy.mark);
-	out->queued.cheap = q->policy.buf.len - out->queued.expensive;
+	for (struct mf_node *node = q->express.fifo.next; node; node = node->next)
+		out->queued.expensive += mf_mark_is_expensive(&q->policy.mark, mf_cb(node)->value);
+	out->queued.cheap = mf_queue_len(MF_MARKFLUSH, q) - out->queued.expensive;
 	mf_score_read(&q->score, out);
 	if (q->aqm)
 		out->flags |= TC_MF_SCORE_TARGET;

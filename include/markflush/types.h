@@ -29,6 +29,9 @@
 #define __cold
 #endif
 
+/* For an optional step. Inlined, it would take registers from the packets that skip it. */
+#define MF_OUT_OF_LINE	__attribute__((__noinline__, __unused__))
+
 #define MF_ONE		BIT_ULL(TC_MF_FRACTION_BITS)
 #define MF_MAX_VALUE	65535
 #define MF_MAX_LIMIT	1048576
@@ -40,6 +43,18 @@
  */
 #define MF_BUDGET	2048
 #define MF_SMALL_BUDGET	256
+
+/* Backlogs are 32 bits wide, and a size table can make any packet count as 1 MiB. */
+static inline bool mf_backlog_too_large(u32 backlog)
+{
+	return backlog >> 31;
+}
+
+/* Two tables of 2^@bits entries take different bits of one product. */
+static inline u32 mf_hash_part(u32 hash, u32 bits, u32 table)
+{
+	return (hash * 0x9e3779b1U) << (table * bits) >> (32 - bits);
+}
 
 enum mf_kind {
 	MF_MARKFLUSH,
@@ -61,7 +76,7 @@ enum mf_cause {
 	MF_OVER_THRESHOLD,
 	MF_POOL_FULL,
 	MF_OVER_MEMLIMIT,
-	/* the controller's two */
+	/* delay control's two */
 	MF_SIGNALLED,
 	MF_REFUSED,
 	MF_CAUSES,

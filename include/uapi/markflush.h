@@ -52,6 +52,11 @@ enum {
 	TCA_MF_MPU,		/* u32, bytes */
 	TCA_MF_FRAMING,		/* u32, enum tc_mf_framing */
 	TCA_MF_AUTO_HIGH,	/* u32; as TCA_MF_AUTO, for attribute 32 + N; left out if 0 */
+	TCA_MF_ORDER,		/* u32, enum tc_mf_order */
+	TCA_MF_FLOW_MODE,	/* u32, enum tc_mf_flow_mode */
+	TCA_MF_NAT,		/* u32, 0 or 1 */
+	TCA_MF_INGRESS,		/* u32, 0 or 1 */
+	TCA_MF_WASH,		/* u32, 0 or 1 */
 	__TCA_MF_MAX
 };
 
@@ -73,6 +78,17 @@ enum tc_mf_framing {
 	TC_MF_FRAMING_NONE,
 	TC_MF_FRAMING_ATM,
 	TC_MF_FRAMING_PTM,
+};
+
+enum tc_mf_order {
+	TC_MF_ORDER_STRICT,
+	TC_MF_ORDER_FLOW,
+};
+
+enum tc_mf_flow_mode {
+	TC_MF_FLOW_FLOWS,
+	TC_MF_FLOW_DUAL_SRC,
+	TC_MF_FLOW_DUAL_DST,
 };
 
 /* Entry N counts if bit N of @keys is set. An entry of 0 unmaps its key. */
@@ -110,6 +126,7 @@ struct tc_mf_queue_stats {
 	__u64 delay_sum;	/* ns, modulo 2^64 */
 	__u64 delay_max;	/* ns */
 	__u64 delay_sum_high;	/* how often @delay_sum has wrapped */
+	__u64 express;		/* sent by way of the express queue */
 };
 
 #define TC_MF_DELAY_BUCKETS	30
@@ -141,7 +158,7 @@ struct tc_mf_value_stats {
 	__u64 expired;		/* past, or bound to miss, its time */
 	__u64 purged;		/* queued when the qdisc was reset */
 	__u64 signalled;	/* dropped to slow its sender */
-	__u64 refused;		/* on arrival, in a flood */
+	__u64 refused;		/* by delay control, in a flood or a full queue */
 	__u64 marked;		/* with ECN; these count as sent too */
 };
 

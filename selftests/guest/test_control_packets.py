@@ -2,7 +2,7 @@
 """ARP and neighbour discovery get through a full queue."""
 import net
 import packets
-from stage import ARP, Stage, Stalled, check_books, column
+from stage import ARP, Stage, Stalled, check_counters, column
 from tap import cases, equal
 
 TOP = 65535
@@ -29,7 +29,7 @@ def test_they_enter_a_queue_full_of_the_top_value(kind):
     equal([s.frame for s in queue.release() if s.frame in CONTROL], CONTROL)
     stats = queue.stats()
     equal(column(stats, "pushed_out"), {})
-    check_books(stats)
+    check_counters(stats)
 
 
 def test_other_icmp_and_forwarded_discovery_are_data():
@@ -48,7 +48,7 @@ def test_a_storm_of_them_fills_its_places_and_is_then_cheap_data(kind):
     stats = queue.stats()
     equal((column(stats, "backlog"), stats["control"]["backlog"]),
           ({2: 15, 1: 5}, 64))
-    check_books(stats)
+    check_counters(stats)
 
 
 @cases(["markflush delay 1us", "pgreedy delay 1us", "grq deadline 1us"])

@@ -7,7 +7,7 @@ import re
 
 import net
 import packets
-from stage import (DEV, ROOT, Stage, Stalled, check_books, column, driven,
+from stage import (DEV, ROOT, Stage, Stalled, check_counters, column, driven,
                    traced)
 from tap import cases, equal
 
@@ -56,7 +56,7 @@ def test_every_view_agrees_with_what_came_and_went(qdisc, causes):
                 sent[values[driver.dequeue().id - 1]] += 1
     stats = net.qdisc(DEV)
     assert stats["qlen"]
-    check_books(stats)
+    check_counters(stats)
     equal(column(stats, "offered"), collections.Counter(values))
     equal(column(stats, "sent"), sent)
     equal({drop for drop in net.DROPS if stats[drop]}, causes)
@@ -68,7 +68,7 @@ def test_every_view_agrees_with_what_came_and_went(qdisc, causes):
 
     sent.update(values[number - 1] for number in driver.drain())
     stats = net.qdisc(DEV)
-    check_books(stats)
+    check_counters(stats)
     equal((column(stats, "sent"), stats["qlen"]), (sent, 0))
 
 
@@ -81,7 +81,7 @@ def test_many_values_share_a_row_and_still_add_up(kind):
     for number, value in enumerate(values * 2, 1):
         driver.enqueue(number, value)
     stats = net.qdisc(DEV)
-    check_books(stats)
+    check_counters(stats)
     equal(column(stats, "offered"), dict.fromkeys(values[:in_qdisc], 2))
     equal(stats["other"]["offered"], 2 * (len(values) - in_qdisc))
     equal([(row["value"], row["offered"]) for row in classes()],
@@ -106,7 +106,7 @@ def test_what_a_link_takes_down_with_it_is_purged(kind):
     net.ip(f"link set {DEV} down")
     stats = queue.stats()
     equal(column(stats, "purged"), {1: 2, 5: 1})
-    check_books(stats)
+    check_counters(stats)
 
 
 def test_the_tracepoint_names_the_qdisc_the_packet_and_a_filter():
@@ -134,7 +134,7 @@ def test_the_tracepoints_show_each_mark_signal_and_refusal(kind):
     with traced() as drops, traced("markflush/markflush_mark") as marks:
         net.wait_for(flood, "the controller to act")
         stats = net.drained(DEV)
-    check_books(stats)
+    check_counters(stats)
     equal(collections.Counter(drop["cause"] for drop in drops),
           {cause: stats[cause] for cause in net.DROPS if stats[cause]})
     equal(len(marks), stats["marked"])

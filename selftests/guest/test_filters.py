@@ -4,7 +4,7 @@ import os
 
 import net
 import packets
-from stage import DEV, Stage, check_books
+from stage import DEV, Stage, check_counters
 from tap import cases, equal
 
 FILTER = f"dev {DEV} parent 1: protocol ip"
@@ -53,7 +53,7 @@ def test_a_drop_is_counted_as_filtered(classifier):
                      f"{MATCHES[classifier]} classid 1:7 action drop")
     stats = queue.stats()
     equal((stats["filtered"], stats["drops"]), (1, 1))
-    check_books(stats)
+    check_counters(stats)
     equal(numbers(queue.capture), [2])
 
 
@@ -99,7 +99,7 @@ def test_a_packet_that_a_filter_consumed_is_left_alone():
         assert injector.send(PLAIN)
         equal(numbers(capture), [])
         equal({(q["qlen"], q["drops"]) for q in net.qdiscs(DEV)}, {(0, 0)})
-        check_books(net.qdisc(DEV))
+        check_counters(net.qdisc(DEV))
         net.tc(f"qdisc del dev {DEV} parent 2:1")
 
 

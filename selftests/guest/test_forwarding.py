@@ -7,7 +7,7 @@ import time
 import net
 import packets
 import traffic
-from stage import check_books, column
+from stage import check_counters, column
 from tap import cases, equal, note, tag
 
 BE, AF11, AF43, AF41, EF = 0, 10, 38, 34, 46
@@ -31,7 +31,7 @@ class Bottleneck(net.Router):
         sent, offered = column(stats, "sent"), column(stats, "offered")
         note(f"{rate:.4f} Mbit/s; by value, sent {sent} of {offered}")
         traffic.near(rate, self.mbit)
-        check_books(stats)
+        check_counters(stats)
         assert stats["drops"] > 20
         for value in PROTECTED:
             assert sent[value] == offered[value] > 100

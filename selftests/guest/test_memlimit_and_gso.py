@@ -3,7 +3,7 @@
 import net
 import packets
 import traffic
-from stage import DEV, Stage, Stalled, check_books, column
+from stage import DEV, Stage, Stalled, check_counters, column
 from tap import cases, equal
 
 
@@ -23,7 +23,7 @@ def test_over_memlimit_victims_go_in_the_policys_order(qdisc, left):
         queue.send(packets.udp(number), value)
     equal(queue.stats()["memory_used"], limit)
     equal(queue.survivors(), left)
-    check_books(queue.stats())
+    check_counters(queue.stats())
 
 
 @cases(net.VALUED)
@@ -104,7 +104,7 @@ def test_a_flood_of_gso_packets_is_held_to_the_limit(kind):
     stats = queue.stats()
     equal((stats["qlen"], stats["backlog"]), (256, 256 * traffic.SEGMENT))
     assert stats["memory_used"] <= 256 * 4096, stats
-    check_books(stats)
+    check_counters(stats)
 
 
 @cases(["markflush no_split_gso", "pgreedy no_split_gso", "grq no_split_gso",

@@ -4,16 +4,17 @@ import net
 import packets
 import traffic
 from driver import Driver
-from stage import DEV, ROOT, Stage, Stalled, check_books, column, shown
+from stage import DEV, ROOT, Stage, Stalled, check_counters, column, shown
 from tap import cases, equal, tag
 
 SHOW = f"qdisc show dev {DEV}"
 
 PORT = {"limit": 256, "memlimit": 32 << 20, "rate": 0}
 COMMON = {**PORT, "overhead": 0, "key": "priority", "split_gso": True,
-          "values": [], "mpu": 0, "atm": "noatm"}
+          "values": [], "mpu": 0, "atm": "noatm", "wash": False}
 IN_ORDER = {**COMMON, "eager": False, "delay": 0, "target": 0,
-            "interval": 100000, "floor": 10, "ecn": True}
+            "interval": 100000, "floor": 10, "ecn": True, "order": "strict",
+            "flowmode": "flows", "nat": False, "ingress": False}
 DEFAULTS = {
     "markflush": {**IN_ORDER, "alpha": 4, "r": 1.2164, "r_auto": True,
                   "cutoff": 2},
@@ -38,6 +39,7 @@ COMMON_STEPS = PORT_STEPS + [
     ("ptm", {"atm": "ptm"}),
     ("key fwmark", {"key": "fwmark", "mask": 0xffffffff}),
     ("mask 0xff00", {"mask": 0xff00}),
+    ("wash", {"wash": True}),
     ("no_split_gso", {"split_gso": False}),
     ("value 3=9", {"values": [{"key": 3, "value": 9}]}),
     ("value ef=65535", {"values": [{"key": 3, "value": 9},
@@ -53,6 +55,10 @@ IN_ORDER_STEPS = COMMON_STEPS + [
     ("noecn", {"ecn": False}),
     ("target none", {"target": 0}),
     ("target 0.5ms", {"target": 500}),
+    ("order flow", {"order": "flow"}),
+    ("dual-srchost", {"flowmode": "dual-srchost"}),
+    ("nat", {"nat": True}),
+    ("dual-dsthost ingress", {"flowmode": "dual-dsthost", "ingress": True}),
 ]
 STEPS = {
     "markflush": IN_ORDER_STEPS + [
@@ -173,7 +179,7 @@ def test_target_and_framing_change_under_a_backlog_and_keep_it(kind):
                     for words in steps))
     for stats in after:
         equal(stats["values"], before["values"])
-        check_books(stats)
+        check_counters(stats)
         controlled = bool(stats["options"]["target"])
         equal("target" in stats, controlled)
         if kind == "markflush":
@@ -182,7 +188,7 @@ def test_target_and_framing_change_under_a_backlog_and_keep_it(kind):
 
 
 @tag("debug")
-@cases([("markflush", "cheap", 1, 7), ("pgreedy", "2-3", 2, 3)])
+@cases([("markflush", "cheap", 2, 3), ("pgreedy", "2-3", 2, 3)])
 def test_text_and_json_show_who_pays_and_how(kind, tier, least, most):
     queue = Stage(f"{kind} rate 1mbit key dscp target 5ms")
     counters = ("signalled", "refused", "marked")
@@ -199,7 +205,7 @@ def test_text_and_json_show_who_pays_and_how(kind, tier, least, most):
            target["payer_max"]), (18168, tier, least, most))
 
     stats = net.drained(DEV)
-    check_books(stats)
+    check_counters(stats)
     text = net.run(f"tc -s {SHOW}")
     heading, line = map(str.split, text.strip().splitlines()[-2:])
     row, = stats["values"]
@@ -339,6 +345,7 @@ def test_json_has_numbers_as_numbers_and_no_key_twice(kind):
         queue.send(bytes(60), mark=mark)
     for flags in ("-s -d", "-s -d -p", "-s -d -iec -raw", "-s -oneline"):
         stats = net.qdisc(DEV, flags)
-        equal(strings(stats), {"kind", "handle", "key", "atm"})
+        equal(strings(stats), {"kind", "handle", "key", "atm"}
+              | (set() if kind == "grq" else {"order", "flowmode"}))
         assert {"values", "other", "control", "queue_delay"} <= set(stats)
-        check_books(stats)
+        check_counters(stats)

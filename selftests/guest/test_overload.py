@@ -10,7 +10,7 @@ import time
 import net
 import packets
 import traffic
-from stage import DEV, Stage, check_books, column
+from stage import DEV, Stage, check_counters, column
 from tap import cases, equal, note, tag
 from traffic import Packet
 
@@ -25,7 +25,7 @@ def overload(qdisc, trace):
     came = traffic.play(queue.injector, trace)
     seen = queue.finish()
     stats = queue.stats()
-    check_books(stats)
+    check_counters(stats)
     equal(len(seen) + stats["drops"], len(trace))
     return (stats, [s.number for s in seen],
             [s.ns - came[s.number] for s in seen])

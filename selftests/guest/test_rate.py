@@ -6,7 +6,7 @@ import time
 import net
 import packets
 import traffic
-from stage import DEV, ROOT, Stage, check_books, column
+from stage import DEV, ROOT, Stage, check_counters, column
 from tap import cases, equal, note, tag
 
 
@@ -95,4 +95,4 @@ def test_the_queueing_delay_that_tc_shows(kind):
     traffic.near(delay["max"], max(waits), 0.1)
     traffic.near(delay["mean"], sum(waits) / len(waits), 0.15)
     assert 0 < delay["samples"] <= column(stats, "sent")[2]
-    check_books(stats)
+    check_counters(stats)

@@ -13,7 +13,7 @@ from stage import DEV, ROOT, Stage, Stalled
 from tap import cases, equal, tag
 
 COMMON = "limit memlimit rate overhead mpu key mask value "
-IN_ORDER = COMMON + "delay target interval floor "
+IN_ORDER = COMMON + "delay target interval floor order "
 OPTIONS = {
     "markflush": IN_ORDER + "alpha r cutoff",
     "pgreedy": IN_ORDER + "beta",
@@ -65,6 +65,10 @@ def test_a_tos_byte_is_refused_with_the_dscp_it_means():
         for kind in net.VALUED]
        + [("grq", "deadline 1=1us mask 1", "mask needs key fwmark"),
           ("markflush", "atm noecn target 100ms", "must be above target"),
+          ("markflush", "order flow", "order flow needs target"),
+          ("markflush", "dual-srchost", "dual-dsthost need target"),
+          ("pgreedy", "nat", "nat needs target"),
+          ("pgreedy", "target none ingress", "ingress needs target"),
           ("pgreedy", "target 5ms interval 5ms", "must be above target"),
           ("harmonic", "alpha 2", "alpha needs policy dt"),
           ("harmonic", "policy dt maxlen 2", "maxlen needs policy smxq"),

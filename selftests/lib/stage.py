@@ -30,7 +30,7 @@ def column(stats: Stats, counter: str) -> dict[int, int]:
             if row[counter]}
 
 
-def check_books(stats: Stats) -> None:
+def check_counters(stats: Stats) -> None:
     """Every packet offered is sent, queued, or one kind of drop."""
     rows = stats["values"] + [stats[name] for name in ("other", "control")
                               if name in stats]

@@ -8,7 +8,7 @@ import net
 import packets
 import streams
 from frames import BE, EF, LACP
-from stage import DEV, Stage, Stalled, check_books, column
+from stage import DEV, Stage, Stalled, check_counters, column
 from streams import per_second
 from tap import cases, equal, note, tag
 
@@ -154,4 +154,4 @@ def test_it_evicts_nothing_when_the_limit_shrinks(kind):
         queue.send(frame)
     queue.change("limit 10")
     equal(len(queue.release()), 18)
-    check_books(queue.stats())
+    check_counters(queue.stats())

@@ -9,7 +9,7 @@ from collections import Counter
 import frames
 import streams
 from frames import AF41, BE, EF, LACP, LCP_ECHO
-from stage import Stage, check_books
+from stage import Stage, check_counters
 from streams import QDISCS, per_second
 from tap import cases, equal, note, tag
 
@@ -22,7 +22,7 @@ def losses(queue, rates, seconds):
     offered = streams.play(queue.send, rates, seconds)
     time.sleep(3)  # cheaper than asking until it has drained
     left = Counter(seen.frame for seen in queue.finish())
-    check_books(queue.stats())
+    check_counters(queue.stats())
     return {frame: 1 - left[frame] / offered[frame] for frame in offered}
 
 

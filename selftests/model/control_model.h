@@ -1,60 +1,66 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The rule of Documentation/target.md, with no thought for speed or size. */
+/* The rule of `target` and its options as Documentation/architecture.md gives it, over
+ * greedy push-out. It keeps arrays and scans them, and hashes nothing.
+ */
 #ifndef MF_CONTROL_MODEL_H
 #define MF_CONTROL_MODEL_H
 
-#include <markflush/delay/control.h>
+#include "sim.h"
 
-#define RULE_QUEUE	512
+#define RULE_QUEUE	256
+#define RULE_TIERS	17
+#define RULE_HOSTS	40
+#define RULE_FLOWS	40
+#define RULE_MTU	1514
 
-struct rule_settings {
-	u64 target, interval;
-	u64 rate;		/* bytes a second; 0: none */
-	u64 floor;		/* percent, of MF_ONE */
-	u32 mtu;
+/* What became of a packet: an enum mf_cause, or one of these. */
+enum { SENT = MF_CAUSES, SENT_MARKED, SENT_EXPRESS };
+
+struct rule_packet {
+	u32 id, value, len, host, flow;
+	bool ect;
+	s64 arrival;
+};
+
+struct rule_queue {
+	struct rule_packet packets[RULE_QUEUE];
+	u32 len;
+};
+
+struct rule_group {
+	u64 bytes, squares;
 };
 
 struct rule {
-	/* The header, which has taken each step just before the model does. */
-	const struct mf_control *subject;
-	const char *fault;	/* the first thing that they disagreed on */
-	u64 ties;		/* decisions so close that the rounding made them */
+	/* The options; a cutoff of 0 is pgreedy. */
+	s64 target, interval;
+	u32 limit, floor_percent, cutoff;
+	bool ecn, order_flow, by_host, ingress;
+	void (*tell)(u32 id, u32 fate, u32 charge);
 
-	u64 aim, interval;
-	double floor;
-	u32 mtu;
+	struct rule_queue fifo, express;
+	s64 joined[RULE_FLOWS], deficit;
 
-	struct mf_controlled queue[RULE_QUEUE];
-	u32 len;
+	u64 shares[RULE_TIERS], flows[RULE_TIERS][RULE_FLOWS], total;
+	struct rule_group tiers[RULE_TIERS], hosts[RULE_TIERS][RULE_HOSTS];
+	u64 ingress_backlog;
+	s64 decayed;
 
-	u64 period, period_end;	/* the present one's number, and its end */
-	double sent[MF_TIERS], withheld, idle, room;
-	double slack;		/* what rounding may have cost those in this step */
-	u32 payer;
-	bool minor, stand_in;
-	u64 flagged_until[MF_TIERS];	/* a period's number */
-
-	u64 flows[2][256], sum[MF_TIERS], squares[MF_TIERS], light, denied;
-
-	bool above, signalling, signalled;
-	u64 above_since, last_departure, signal_at;
+	s64 above_since, signal_at;
 	u32 count, last_count;
+	bool above, signalling;
+	s64 pressure, departed;
+	u32 dearest_payer;
 };
 
-static inline void require(struct rule *r, bool holds, const char *what)
-{
-	if (!holds && !r->fault)
-		r->fault = what;
-}
+void rule_arrive(struct rule *r, struct rule_packet p);
+void rule_depart(struct rule *r, s64 now);
 
-void rule_configure(struct rule *r, const struct rule_settings *s, u64 now);
-void rule_reset(struct rule *r);
-void rule_arrive(struct rule *r, const struct mf_controlled *p, bool refused);
-struct mf_controlled rule_remove(struct rule *r, u32 place);
-void rule_watch(struct rule *r, const struct mf_controlled *p, u64 now, bool signal);
-void rule_signal(struct rule *r, u64 now);
-void rule_sent(struct rule *r, const struct mf_controlled *p);
-void rule_read(struct rule *r, enum mf_kind kind, u32 cutoff, u64 now,
-	       const struct tc_mf_target_stats *stats);
+/* Each returns whether it passed. */
+bool follows_the_rule(bool extreme);
+bool keeps_flows_in_order(enum mf_kind kind);
+
+u32 below(u32 bound);
+struct mf_sim *sim_of(enum mf_kind kind, const char *words, mf_drop_fn *drop, void *user);
 
 #endif

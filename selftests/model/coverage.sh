@@ -1,24 +1,23 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# Usage: coverage.sh [PROGRAM HEADER...]
-# The program's tests take every branch of the headers, both ways. By default,
-# those are the policies.
+# The tests take every branch of the policies and of delay control, both ways.
 set -euo pipefail
 
-program=${1:-build/test-policies-coverage}
-policies=(include/markflush/{fifo.h,policies/*.h,stats/{score,reference}.h})
-[ $# -lt 2 ] || policies=("${@:2}")
+programs=(build/test-{policies,control}-coverage)
+policies=(include/markflush/{fifo.h,{policies,delay}/*.h,stats/{score,reference}.h})
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
-LLVM_PROFILE_FILE=$work/raw "$program" >/dev/null
-llvm-profdata merge -o "$work/profile" "$work/raw"
+for program in "${programs[@]}"; do
+	LLVM_PROFILE_FILE=$work/%p.raw "$program" >/dev/null
+done
+llvm-profdata merge -o "$work/profile" "$work"/*.raw
 
 echo "1..${#policies[@]}"
 for file in "${policies[@]}"; do
 	# A header's branch is listed once for each file that includes it.
 	llvm-cov show -show-branches=count -show-expansions -show-instantiations=false \
-		-instr-profile="$work/profile" "$program" "$file" |
+		-instr-profile="$work/profile" "${programs[0]}" -object "${programs[1]}" "$file" |
 		awk -F'[][()|, ]+' -v file="$file" '
 			/^ +[0-9]+\|/ { line = $2 }
 			/^ +[0-9]+\| +0\|/ { missed = missed " " line }

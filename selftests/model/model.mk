@@ -10,14 +10,14 @@ guest-programs: build/test-qdiscs
 build/test-policies: $(call sanitized,$(MODEL_SOURCE))
 	$(call link,$(SANITIZE) -lm)
 
-build/test-control: $(call sanitized,$(CONTROL_TESTS))
+build/test-control: $(call sanitized,$(CONTROL_TESTS) $(LIB))
 	$(call link,$(SANITIZE) -lm)
 
 build/test-qdiscs: $(call objects,$(MODEL_TESTS) selftests/model/subject_kernel.c)
 	$(call link,-lm)
 
 build/test-policies-coverage: $(MODEL_SOURCE)
-build/test-control-coverage: $(CONTROL_TESTS)
+build/test-control-coverage: $(CONTROL_TESTS) $(LIB)
 
 # gcov would count a branch anew wherever it is inlined.
 build/test-policies-coverage build/test-control-coverage: $(wildcard include/*/*.h include/*/*/*.h lib/*.h selftests/model/*.h)

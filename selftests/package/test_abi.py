@@ -44,15 +44,17 @@ FIRST_WIDE = "MEMLIMIT RATE ALPHA R BETA DELAY DRAIN DEADLINE DT_ALPHA"
 
 ADDED_ENUMS = {
     "TCA_MF_": """TARGET=27 INTERVAL=28 FLOOR=29 ECN=30 MPU=31 FRAMING=32
-        AUTO_HIGH=33""",
+        AUTO_HIGH=33 ORDER=34 FLOW_MODE=35 NAT=36 INGRESS=37 WASH=38""",
     "TCA_MF_STATS_": "TARGET=6 LEGEND=7 DELAYS=8",
     "TC_MF_DELAY_": "BUCKETS=30 SHIFT=16",
     "TC_MF_FRAMING_": "NONE=0 ATM=1 PTM=2",
+    "TC_MF_ORDER_": "STRICT=0 FLOW=1",
+    "TC_MF_FLOW_": "FLOWS=0 DUAL_SRC=1 DUAL_DST=2",
 }
 ADDED_FLAGS = {"TC_MF_SCORE_": "SIZES=1 DRAINED=2 PFIFO_HIGH=4 TARGET=8"}
 # These members follow the first ones.
 ADDED_STRUCTS = {
-    "tc_mf_queue_stats": "delay_sum_high=8",
+    "tc_mf_queue_stats": "delay_sum_high=8 express=8",
     "tc_mf_value_stats": "signalled=8 refused=8 marked=8",
     "tc_mf_score_stats": "flags=8",
     "tc_mf_delay_stats": "count=240",

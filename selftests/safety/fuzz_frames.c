@@ -2,7 +2,7 @@
 /* The input is a line's framing, an EtherType and its payload, which anyone on
  * the link can send. The module writes ECN marks where the reader says IP is.
  */
-#include <markflush/frames/frame.h>
+#include <markflush/frames/flow.h>
 #include <markflush/frames/framing.h>
 
 #include "fuzz.h"
@@ -27,6 +27,7 @@ static void check_framing(const u8 *data, u32 len)
 static void check_frame(u32 type, const u8 *payload, u32 len)
 {
 	struct mf_frame frame = mf_frame_read(type, payload, 0, len);
+	struct mf_flow flow;
 
 	assert(frame.control < MF_CONTROL_CLASSES);
 	if (!frame.version) {
@@ -34,6 +35,9 @@ static void check_frame(u32 type, const u8 *payload, u32 len)
 		return;
 	}
 	assert(frame.version == 4 || frame.version == 6);
+	/* Any read past the input is caught by the sanitizer. */
+	flow = mf_flow_read(frame, payload + frame.offset, len - frame.offset);
+	assert(!frame.labelled || flow.hash == flow.pair);
 	assert(frame.offset + 2 <= min_t(u32, len, MF_FRAME_BYTES));
 	if (!frame.control)
 		return;

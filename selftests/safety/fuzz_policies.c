@@ -15,6 +15,7 @@
 struct packet {
 	TAILQ_ENTRY(packet) link;
 	struct mf_packet packet;
+	bool in_flow_order;
 };
 
 TAILQ_HEAD(packets, packet);
@@ -60,7 +61,7 @@ static void dropped(void *user, struct mf_packet *packet, enum mf_cause cause)
 	struct run *r = user;
 
 	assert(cause < MF_CAUSES);
-	assert((cause != MF_REJECTED && cause != MF_REFUSED) || packet == r->arrival);
+	assert(cause != MF_REJECTED || packet == r->arrival);
 	assert((cause != MF_SIGNALLED && cause != MF_REFUSED) || option(r, TCA_MF_TARGET));
 	assert(cause != MF_SIGNALLED || !packet->ect || !option(r, TCA_MF_ECN));
 	if (packet == r->arrival)
@@ -79,6 +80,8 @@ static void arrive(struct run *r, u32 port)
 	p->packet.len = 1 + (byte << 4);
 	p->packet.ect = byte & 1;
 	p->packet.flow = byte >> 1 & 3;
+	p->packet.wire = (struct mf_flow){ .hash = byte >> 3 & 3, .src = byte >> 5 };
+	p->in_flow_order = option(r, TCA_MF_ORDER);
 	p->packet.value = (u16)next_number(r) ?: 1;
 	p->packet.deadline = r->now + (s64)mf_sim_deadline_of(r->sim, p->packet.value);
 	TAILQ_INSERT_TAIL(&r->held, p, link);
@@ -101,12 +104,23 @@ static const struct mf_packet *rightful_head(const struct run *r, u32 port)
 	return head;
 }
 
+/* Whether @packet came in flow order, and is the oldest of a flow that is known. */
+static bool may_overtake(const struct run *r, struct mf_packet *packet)
+{
+	const struct packet *p = TAILQ_FIRST(&r->held);
+
+	while (p->packet.wire.hash != packet->wire.hash)
+		p = TAILQ_NEXT(p, link);
+	return &p->packet == packet && p->in_flow_order && packet->wire.hash;
+}
+
 static void depart(struct run *r, u32 port)
 {
 	struct mf_packet *packet = mf_sim_dequeue(r->sim, port, r->now);
 	s64 delay = (s64)option(r, TCA_MF_DELAY);
 
-	assert(packet == rightful_head(r, port));
+	assert(packet && packet->express ? may_overtake(r, packet) :
+					   packet == rightful_head(r, port));
 	if (!packet)
 		return;
 	assert(r->kind != MF_GRQ || r->now <= packet->deadline);
@@ -145,12 +159,15 @@ static void start(struct run *r)
 		return;
 	req.opt[TCA_MF_TARGET] = 1000;
 	req.opt[TCA_MF_INTERVAL] = 2000;
+	req.given |= BIT_ULL(TCA_MF_ORDER) | BIT_ULL(TCA_MF_FLOW_MODE);
+	req.opt[TCA_MF_ORDER] = next_byte(r) % 2;
+	req.opt[TCA_MF_FLOW_MODE] = next_byte(r) % 2;
 	assert(!mf_sim_change(r->sim, &req));
 }
 
 static void check_bounds(const struct run *r, u32 ports)
 {
-	u32 lens[PORTS] = {}, len = 0;
+	u32 lens[PORTS] = {}, len = 0, may_be_express = 0;
 	const struct packet *p;
 	u64 memory = 0;
 
@@ -158,10 +175,11 @@ static void check_bounds(const struct run *r, u32 ports)
 		lens[p->packet.port]++;
 		len++;
 		memory += p->packet.len;
+		may_be_express += p->in_flow_order;
 	}
 	for (u32 port = 0; port < ports; port++)
 		assert(mf_sim_len(r->sim, port) == lens[port]);
-	assert(len <= option(r, TCA_MF_LIMIT));
+	assert(len - may_be_express <= option(r, TCA_MF_LIMIT));
 	assert(memory <= option(r, TCA_MF_MEMLIMIT));
 }
 

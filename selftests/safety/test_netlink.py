@@ -45,12 +45,19 @@ RANGES = {
     nl.ECN: (IN_ORDER, 4, 0, 1, None),
     nl.MPU: (VALUED, 4, 0, 1024, None),
     nl.FRAMING: (VALUED, 4, 0, 2, None),
+    nl.ORDER: (IN_ORDER, 4, 0, 1, None),
+    nl.FLOW_MODE: (IN_ORDER, 4, 0, 2, None),
+    nl.NAT: (IN_ORDER, 4, 0, 1, None),
+    nl.INGRESS: (IN_ORDER, 4, 0, 1, None),
+    nl.WASH: (VALUED, 4, 0, 1, None),
 }
 TABLES = {nl.AUTO: (KINDS, 4), nl.AUTO_HIGH: (KINDS, 4),
           nl.VALUES: (VALUED, 136),
           nl.DEADLINES: (["grq"], 520), nl.TABLE: (VALUED, 136)}
 NEEDS = {nl.MASK: scalar(nl.KEY, 2), nl.DT_ALPHA: scalar(nl.POLICY, 1),
-         nl.MAXLEN: scalar(nl.POLICY, 2)}
+         nl.MAXLEN: scalar(nl.POLICY, 2),
+         **dict.fromkeys((nl.ORDER, nl.FLOW_MODE, nl.NAT, nl.INGRESS),
+                         scalar(nl.TARGET, 1000, 8))}
 # Either of these two must leave room for the other.
 BESIDE = NEEDS | {nl.TARGET: scalar(nl.INTERVAL, TIMES[1], 8),
                   nl.INTERVAL: scalar(nl.TARGET, 0, 8)}
@@ -144,7 +151,7 @@ def test_each_option_at_its_edges(kind, verb):
 def test_options_that_make_no_sense(kind, verb):
     target = Target(kind, verb)
     for number in NEEDS.keys() & sizes(kind).keys():
-        target.refuses(scalar(number, 1, sizes(kind)[number]), "needs")
+        target.refuses(scalar(number, 1, sizes(kind)[number]), "need")
     for bit in (0, nl.RATE, nl.AUTO, nl.TARGET, 31):
         target.refuses(scalar(nl.AUTO, 1 << bit), "cannot be automatic")
     for bit in (0, 31):
@@ -178,6 +185,7 @@ def test_a_dump_can_be_sent_back(kind):
         options += scalar(nl.OVERHEAD, ONE - 4) + scalar(nl.FRAMING, 1)
     if kind in IN_ORDER:
         options += scalar(nl.TARGET, 10**6, 8) + scalar(nl.ECN, 0)
+        options += scalar(nl.ORDER, 1) + scalar(nl.NAT, 1)
     dump = client.must("add", options)
     equal(client.must("change", dump), dump)
     client.must("del")

@@ -182,6 +182,51 @@ def test_a_target_signals_the_heavy_flow_and_keeps_the_wait_short(ecn, word,
     assert "does not react" in text and "no share of the optimum" in text
 
 
+@cases(("markflush", "pgreedy"))
+def test_in_flow_order_a_call_overtakes_and_no_flow_is_reordered(kind):
+    line = f"{kind} target 5ms order flow"
+    options = f"{SLOTTED} --qdisc '{line}'"
+    results = replay(flood(0), options)
+    found = policy(results, line)
+    assert found["express"] > 250 and found["reordered"] > 250, found
+    assert found["classes"][0]["delay_p50"] <= 1000, found
+    equal(found["flow_reordered"], 0)
+    # The light flow's marks alternate, so strict priority does reorder it.
+    assert policy(results, "priority")["flow_reordered"]
+    text = run(f"replay {path('input')} {options}")
+    assert re.search(f"{line} +{found['express']} +{found['reordered']} +0\n",
+                     text), text
+
+
+OWN = "time,bytes,value,host,flow"
+TSHARK = "frame.time_relative,ip.len,ip.dsfield.dscp,ip.src,udp.srcport"
+
+
+@cases([(OWN, "flows", 1 / 9), (OWN, "dual-dsthost", 1 / 3),
+        (TSHARK, "dual-dsthost", 1 / 9), (TSHARK, "dual-srchost", 1 / 3)])
+def test_a_trace_can_name_hosts(header, mode, share):
+    """Nine flows each offer a third of the link. One has a host to itself."""
+    rng = random.Random(1)
+    flows = [rng.randrange(9) for _ in range(30000)]
+    trace = csv(((f"{i / 3000:.6f}", 1250, 2, f"192.0.2.{flow > 0:d}", flow)
+                 for i, flow in enumerate(flows)), header)
+    sent = numbers(sends(trace, f"markflush target 5ms {mode}"))
+    found = sum(flows[number - 1] == 0 for number in sent) / len(sent)
+    assert abs(found - share) < 0.03, found
+
+
+@cases(("egress", "ingress"))
+def test_ingress_charges_the_link_for_what_it_drops(word):
+    found = replay(flood(0), f"{SLOTTED} --no-baselines --sends {path('sends')}"
+                   f" --qdisc 'markflush target 5ms {word}'")["policies"][0]
+    with open(path("sends")) as file:
+        last = float(list(file)[-1].split(",")[2])
+    call = found["classes"][0]["sent"]
+    idle = last * 1000 - (found["sent"] - 2 * call * (1 - 200 / 1250))
+    charged = found["signalled"] if word == "ingress" else 0
+    assert found["signalled"] > 100 and abs(idle - charged) < 50, (idle, found)
+
+
 def test_a_trace_can_name_flows_and_ecn():
     trace = csv(((i * 700, 1250, 1, "bulk", 1) for i in range(900)),
                 "time_us,bytes,value,flow,ecn")

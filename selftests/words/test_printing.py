@@ -72,7 +72,7 @@ def test_options_that_are_not_in_use_add_nothing():
 
 
 def test_a_later_modules_additions_are_passed_over():
-    stats = (queue(2, 3 * MS, 0, 7) + score(1 << 40, 7) + row(2, 0, 0, 0, 7)
+    stats = (queue(2, 3 * MS, 0, 0, 7) + score(1 << 40, 7) + row(2, 0, 0, 0, 7)
              + packed(60, "Q", 7))
     equal(printed("markflush", LIMIT + packed(60, "Q", 7), stats),
           AS_IT_ALWAYS_WAS)
@@ -165,10 +165,12 @@ def test_rows_are_labelled(key, cutoff, labels):
 PORT = {"limit": "256, auto", "memlimit": "32Mb, auto", "rate": "unlimited"}
 COMMON = {**PORT, "overhead": "0", "mpu": "0", "noatm|atm|ptm": "noatm",
           "key": "priority", "mask": "0xffffffff",
-          "split_gso|no_split_gso": "split_gso",
+          "split_gso|no_split_gso": "split_gso", "nowash|wash": "nowash",
           "value": "the key, or by DSCP"}
 IN_ORDER = {**COMMON, "lazy|eager": "lazy", "delay": "none", "target": "none",
-            "interval": "100ms", "floor": "10%", "ecn|noecn": "ecn"}
+            "interval": "100ms", "floor": "10%", "ecn|noecn": "ecn",
+            "order": "strict", "flows|dual-srchost|dual-dsthost": "flows",
+            "nonat|nat": "nonat", "egress|ingress": "egress"}
 DEFAULTS = {
     "markflush": {**IN_ORDER, "alpha": "4", "r": "auto", "cutoff": "2, auto"},
     "pgreedy": {**IN_ORDER, "beta": "3.732"},

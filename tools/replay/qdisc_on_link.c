@@ -2,6 +2,7 @@
 /* A link takes a packet whenever it is free, but after all the arrivals of that
  * same instant. With equal packets that come on the beat, this is the papers' slot.
  */
+#include <search.h>
 #include <stdlib.h>
 
 #include "qdisc_on_link.h"
@@ -20,6 +21,12 @@ struct run_port {
 	u32 index;		/* within @queue */
 	s64 free_at;
 	u64 newest;		/* the highest serial sent */
+	void *flows;		/* a tree of struct run_flow */
+};
+
+struct run_flow {
+	u32 hash;
+	u64 newest;
 };
 
 /* As in tc's statistics. */
@@ -68,6 +75,28 @@ static void dropped(void *user, struct mf_packet *packet, enum mf_cause cause)
 	release(run, p);
 }
 
+static int by_hash(const void *a, const void *b)
+{
+	const struct run_flow *x = a, *y = b;
+
+	return (x->hash > y->hash) - (x->hash < y->hash);
+}
+
+/* Returns whether a later packet of its flow has been sent before @p. */
+static bool follow_flow(struct run_port *port, const struct run_packet *p)
+{
+	struct run_flow key = { .hash = p->packet.wire.hash }, *flow;
+	struct run_flow **node = tsearch(&key, &port->flows, by_hash);
+
+	if (!node)
+		die("out of memory for the trace's flows");
+	if (*node == &key)
+		*node = memcpy(zalloc(1, sizeof(key)), &key, sizeof(key));
+	flow = *node;
+	flow->newest = max_t(u64, flow->newest, p->serial);
+	return p->serial < flow->newest;
+}
+
 static void sent(struct run *run, struct run_port *port, struct run_packet *p)
 {
 	struct tally *tally = &run->classes[p->class];
@@ -79,6 +108,8 @@ static void sent(struct run *run, struct run_port *port, struct run_packet *p)
 	tally->marked += p->packet.marked;
 	tally->value += late ? 0 : p->worth;
 	tally->reordered += p->serial < port->newest;
+	tally->flow_reordered += run->follows_flows && follow_flow(port, p);
+	tally->express += p->packet.express;
 	tally->delay_sum += (double)delay;
 	tally->delay_max = max_t(s64, tally->delay_max, delay);
 	if (run->arrived)
@@ -97,6 +128,9 @@ static void sent(struct run *run, struct run_port *port, struct run_packet *p)
 			mf_scaled(port->free_at, NSEC_PER_SEC).s);
 
 	port->newest = max_t(u64, port->newest, p->serial);
+	if (p->packet.charge)
+		p->duration += (s64)(p->packet.charge * NSEC_PER_SEC /
+				     port->queue->config.opt[TCA_MF_RATE]);
 	port->free_at = min_t(s64, port->free_at + p->duration, 2 * TRACE_MAX_TIME);
 	release(run, p);
 }
@@ -143,7 +177,8 @@ static void arrive(struct run *run, const struct offer *offer)
 	p->rank = offer->rank;
 	p->picture = a->picture;
 	p->packet.len = a->bytes;
-	p->packet.flow = a->flow;
+	p->packet.flow = a->flow.hash;
+	p->packet.wire = a->flow;
 	p->packet.ect = a->ect;
 	p->packet.port = port->index;
 	p->packet.value = run->qdisc.blind_value ?: mf_value_of(&port->queue->config, a->key);
@@ -184,6 +219,8 @@ void run_finish(struct run *run)
 		total->dropped += t->dropped;
 		total->late += t->late;
 		total->reordered += t->reordered;
+		total->flow_reordered += t->flow_reordered;
+		total->express += t->express;
 		total->marked += t->marked;
 		total->signalled += t->signalled;
 		total->refused += t->refused;
@@ -217,9 +254,11 @@ void run_init(struct run *run, const struct qdisc *qdisc, u32 ports, bool with_h
 
 void run_free(struct run *run)
 {
-	for (u32 i = 0; i < run->port_count; i++)
+	for (u32 i = 0; i < run->port_count; i++) {
 		if (!run->ports[i].index)
 			queue_free(run->ports[i].queue);
+		tdestroy(run->ports[i].flows, free);
+	}
 	while (run->unused)
 		free(acquire(run));
 	for (u32 i = 0; i < MAX_CLASSES; i++)

@@ -24,6 +24,8 @@ struct tally {
 	u64 sent, dropped;
 	u64 late;		/* sent after the trace's deadline, and so worth nothing */
 	u64 reordered;		/* sent after a packet that came later to the same port */
+	u64 flow_reordered;	/* after one of its own flow; only if the run follows flows */
+	u64 express;		/* sent by way of the express queue */
 	u64 marked;		/* of those sent */
 	u64 signalled, refused;	/* of those dropped */
 	u64 value;
@@ -44,7 +46,7 @@ struct run {
 	struct tally classes[MAX_CLASSES];
 	struct tally total;			/* after run_finish() */
 	struct history *history;		/* or NULL */
-	bool keeps_waits;
+	bool keeps_waits, follows_flows;
 	u32 top_rank;				/* the highest so far; it may have no class */
 	u64 top_offered, top_lost;
 	FILE *sends, *drops;			/* the logs, or NULL */

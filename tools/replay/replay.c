@@ -242,8 +242,10 @@ static void parse_command(struct replay *r, int argc, char **argv)
 	setup->rate = common_option(r, TCA_MF_RATE, false);
 	if (!setup->rate)
 		die_usage("replay needs the rate of the link, such as --rate 10mbit");
-	for (u32 i = 0; i < r->asked_count; i++)
+	for (u32 i = 0; i < r->asked_count; i++) {
 		r->reading.flows |= qdisc_has(&r->asked[i], TCA_MF_TARGET);
+		setup->with_flow_order |= r->asked[i].req.opt[TCA_MF_ORDER];
+	}
 }
 
 static void choose_qdiscs(struct replay *r)

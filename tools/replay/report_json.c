@@ -16,13 +16,16 @@ static void print_percentile(const char *key, const struct tally *t, u32 per_mil
 	json_time(key, (double)waits_at(t->waits, (t->sent * per_mille + 999) / 1000));
 }
 
-static void print_tally(const struct tally *t)
+static void print_tally(const struct run *run, const struct tally *t)
 {
 	json_count("offered", tally_offered(t));
 	json_count("sent", t->sent);
 	json_count("dropped", t->dropped);
 	json_count("late", t->late);
 	json_count("reordered", t->reordered);
+	if (run->follows_flows)
+		json_count("flow_reordered", t->flow_reordered);
+	json_count("express", t->express);
 	json_count("marked", t->marked);
 	json_count("signalled", t->signalled);
 	json_count("refused", t->refused);
@@ -53,7 +56,7 @@ static void print_run(const struct trial *trial, const struct run *run)
 	json_string("name", run->qdisc.name);
 	json_string("kind", run->qdisc.kind_name);
 	json_count("limit", run->limit);
-	print_tally(&run->total);
+	print_tally(run, &run->total);
 	json_count("backlog_max", run->peak);
 	if (trial->pictures) {
 		json_count("frames_whole", run->viewing.whole);
@@ -62,7 +65,7 @@ static void print_run(const struct trial *trial, const struct run *run)
 	json_open("classes", '[');
 	for (u32 i = 0; i < trial->class_count; i++) {
 		open_class(&trial->classes[i]);
-		print_tally(&run->classes[trial->classes[i].index]);
+		print_tally(run, &run->classes[trial->classes[i].index]);
 		json_close('}');
 	}
 	json_close(']');

@@ -102,6 +102,17 @@ static void print_frames(const struct table *table)
 	}
 }
 
+static void print_order(const struct table *table)
+{
+	printf("\n%-*s %14s %12s %24s\n", table->width, "Order", "sent express", "overtaken",
+	       "reordered within a flow");
+	for (const struct run *run = table->runs; run < table->runs + table->rows; run++) {
+		print_label(table, run->qdisc.name);
+		printf(" %14llu %12llu %24llu\n", run->total.express, run->total.reordered,
+		       run->total.flow_reordered);
+	}
+}
+
 static void print_signals(const struct table *table)
 {
 	bool any = false;
@@ -291,6 +302,8 @@ void report_text(const struct trial *trial)
 			print_sweep(&table, "Decodable frames, by limit", SWEPT_FRAMES);
 		print_sweep(&table, "Longest delay, by limit", SWEPT_DELAY);
 	}
+	if (trial->setup->with_flow_order)
+		print_order(&table);
 	print_signals(&table);
 	if (trial->has_deadlines)
 		puts("\nA packet sent after its deadline counts as lost.");

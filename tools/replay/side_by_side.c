@@ -52,6 +52,7 @@ static void start_round(struct trial *trial, u32 index)
 			qdisc_set(&qdisc, TCA_MF_LIMIT, round->limit);
 		run_init(&round->runs[i], &qdisc, setup->ports, setup->with_history && !index);
 		round->runs[i].keeps_waits = setup->with_waits;
+		round->runs[i].follows_flows = setup->with_flow_order;
 		if (trial->pictures)
 			round->runs[i].arrived = zalloc(trial->picture_count, sizeof(u32));
 	}
@@ -152,7 +153,7 @@ static void price(struct trial *trial, struct offer *offer)
 		name_class(trial, &trial->top);
 	}
 	trial->least_worth = min_t(u32, trial->least_worth ?: MF_MAX_VALUE, offer->worth);
-	a->flow = a->flow ?: class->index + 1;
+	a->flow.hash = a->flow.hash ?: class->index + 1;
 
 	if (!trial->packets++) {
 		trial->slot = offer->duration;

@@ -18,7 +18,7 @@ struct setup {
 	u32 limit;			/* 0: each qdisc's default */
 	u32 slot_bytes;			/* 0: packets keep their sizes and times */
 	u32 ports;
-	bool with_history, with_waits;
+	bool with_history, with_waits, with_flow_order;
 	struct tc_mf_values values;
 	u32 qdisc_count, sweep_count;
 	struct qdisc qdiscs[MAX_QDISCS];

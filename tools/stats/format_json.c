@@ -115,6 +115,7 @@ void json_qdisc_counts(const struct sample *s)
 	}
 	json_count("filtered", st->queue.filtered);
 	json_count("late", st->queue.late);
+	json_count("express", st->queue.express);
 	json_waits(st);
 	json_open("values", '[');
 	for (u32 i = 0; i < st->row_count; i++)

@@ -166,6 +166,8 @@ static const struct metric metrics[] = {
 	  TCA_MF_STATS_QUEUE, print_u64, AT(stats.queue.filtered) },
 	{ "late_packets_total", "counter", "Packets sent after their time, for a parent's sake.",
 	  TCA_MF_STATS_QUEUE, print_u64, AT(stats.queue.late) },
+	{ "express_packets_total", "counter", "Packets sent by way of the express queue.",
+	  TCA_MF_STATS_QUEUE, print_u64, AT(stats.queue.express) },
 	{ "wait_seconds", "histogram", "How long the packets that were timed waited.",
 	  TCA_MF_STATS_QUEUE, print_waits, 0 },
 	{ "target_seconds", "gauge", "The wait aimed for.", TCA_MF_STATS_TARGET, print_aim, 0 },

@@ -47,6 +47,7 @@ static void subtract(struct sample *s, const struct sample *old)
 	s->drops = growth(s->drops, old->drops);
 	st->queue.filtered = growth(st->queue.filtered, old->stats.queue.filtered);
 	st->queue.late = growth(st->queue.late, old->stats.queue.late);
+	st->queue.express = growth(st->queue.express, old->stats.queue.express);
 	for (int c = 0; c < MF_PORT_CAUSES; c++)
 		mf_port_set(&st->port, c,
 			    growth(mf_port_get(&st->port, c), mf_port_get(&old->stats.port, c)));

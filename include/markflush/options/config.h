@@ -195,6 +195,9 @@ static inline const char *mf_config_apply(struct mf_config *cfg, enum mf_kind ki
 		if (req->given & BIT_ULL(d->attr) && cfg->opt[d->on] != d->choice)
 			return d->refusal;
 	}
+	for (u32 attr = 1; attr < MF_SCALARS; attr++)
+		if (mf_options[attr].needs_target && cfg->opt[attr] && !cfg->opt[TCA_MF_TARGET])
+			return mf_options[attr].needs_target;
 	if (cfg->opt[TCA_MF_INTERVAL] <= cfg->opt[TCA_MF_TARGET])
 		return "interval, which is 100ms unless set, must be above target";
 	return NULL;

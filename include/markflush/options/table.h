@@ -8,7 +8,7 @@
 #include <markflush/types.h>
 
 /* Every attribute that holds one number is below this; see mf_is_scalar(). */
-#define MF_SCALARS	(TCA_MF_FRAMING + 1)
+#define MF_SCALARS	(TCA_MF_WASH + 1)
 
 _Static_assert(MF_SCALARS <= 64, "masks of options are 64 bits wide");
 
@@ -54,6 +54,7 @@ struct mf_option {
 	const char *name;
 	const char *arg;	/* for the help text */
 	const char *range;	/* the refusal */
+	const char *needs_target;	/* the refusal of any choice but the first */
 	const char *help;
 	const char *words[3];
 	const char *off_word;	/* stands for @off, which is outside the range */
@@ -241,6 +242,40 @@ static const struct mf_option mf_options[MF_SCALARS] = {
 		.words = { "noatm", "atm", "ptm" }, .max = TC_MF_FRAMING_PTM,
 		.range = "framing must be noatm, atm or ptm",
 		.help = MF_HELP("the line's cells: ADSL's or VDSL2's"),
+	},
+	[TCA_MF_ORDER] = {
+		.name = "order", .kinds = MF_IN_ORDER, .unit = MF_UNIT_CHOICE,
+		.words = { "strict", "flow" }, .max = TC_MF_ORDER_FLOW,
+		.range = "order must be strict or flow",
+		.needs_target = "order flow needs target; try target 5ms",
+		.help = MF_HELP("flow: sparse flows may overtake"),
+	},
+	[TCA_MF_FLOW_MODE] = {
+		.name = "flowmode", .kinds = MF_IN_ORDER, .unit = MF_UNIT_SWITCH,
+		.words = { "flows", "dual-srchost", "dual-dsthost" }, .max = TC_MF_FLOW_DUAL_DST,
+		.range = "flowmode must be flows, dual-srchost or dual-dsthost",
+		.needs_target = "dual-srchost and dual-dsthost need target; try target 5ms",
+		.help = MF_HELP("who shares the link"),
+	},
+	[TCA_MF_NAT] = {
+		.name = "nat", .kinds = MF_IN_ORDER, .unit = MF_UNIT_SWITCH,
+		.words = { "nonat", "nat" }, .max = 1,
+		.range = "nat must be 0 or 1",
+		.needs_target = "nat needs target; try target 5ms",
+		.help = MF_HELP("find the hosts behind a NAT"),
+	},
+	[TCA_MF_INGRESS] = {
+		.name = "ingress", .kinds = MF_IN_ORDER, .unit = MF_UNIT_SWITCH,
+		.words = { "egress", "ingress" }, .max = 1,
+		.range = "ingress must be 0 or 1",
+		.needs_target = "ingress needs target; try target 5ms",
+		.help = MF_HELP("ingress: shaping a download"),
+	},
+	[TCA_MF_WASH] = {
+		.name = "wash", .kinds = MF_VALUED, .unit = MF_UNIT_SWITCH,
+		.words = { "nowash", "wash" }, .max = 1,
+		.range = "wash must be 0 or 1",
+		.help = MF_HELP("clear the DSCP after reading it"),
 	},
 };
 

@@ -13,8 +13,9 @@
 struct mf_buffer {
 	u32 len, limit;		/* packets */
 	u64 memory, memlimit;	/* bytes; an arrival counts before it is admitted */
-	struct mf_node victims;
+	u32 backlog;		/* the packets' lengths, likewise */
 	u32 dropped;		/* the length of @victims */
+	struct mf_node victims;
 };
 
 static __always_inline bool mf_over_memlimit(const struct mf_buffer *b)
@@ -28,12 +29,38 @@ static __always_inline bool mf_is_full(const struct mf_buffer *b)
 	return b->len >= b->limit || mf_over_memlimit(b);
 }
 
+/* Whether either limit is used up to @parts of 32, or more. */
+static inline bool mf_is_filled_to(const struct mf_buffer *b, u32 parts)
+{
+	return 32 * b->len >= parts * b->limit || 32 * b->memory >= parts * b->memlimit;
+}
+
+/* Whether an early drop must pass over @value. Bit N of @exempt stands for the
+ * values whose highest bit is N.
+ */
+static inline bool mf_is_exempt(u32 exempt, u32 value)
+{
+	return exempt && exempt & BIT(__fls(value));
+}
+
+static __always_inline void mf_hold(struct mf_buffer *b, struct mf_node *node)
+{
+	b->memory += mf_node_memory(node);
+	b->backlog += mf_node_len(node);
+}
+
+static __always_inline void mf_release(struct mf_buffer *b, struct mf_node *node)
+{
+	b->memory -= mf_node_memory(node);
+	b->backlog -= mf_node_len(node);
+}
+
 /* For a packet that is in none of the policy's structures. */
 static __always_inline void mf_drop(struct mf_buffer *b, struct mf_node *node, enum mf_cause cause)
 {
 	mf_cb(node)->tag = cause;
 	mf_fifo_push(&b->victims, node);
-	b->memory -= mf_node_memory(node);
+	mf_release(b, node);
 	b->dropped++;
 }
 

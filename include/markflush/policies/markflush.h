@@ -28,6 +28,8 @@
 #define MF_LACK_BITS		(TC_MF_FRACTION_BITS + 1)
 #define MF_LACK_MASK		(BIT_ULL(MF_LACK_BITS) - 1)
 
+#define MF_LOOK_BACK		16
+
 /* Each pointer is good only while its number says that the packet is queued. */
 struct mf_marks {
 	struct mf_node *cheap, *expensive;	/* the last of each class seen */
@@ -169,22 +171,41 @@ static __always_inline struct mf_node *mf_mark_take(struct mf_mark *q, bool expe
 	return expensive ? mf_mark_pop_expensive(q) : mf_mark_pop_cheap(q);
 }
 
+/* Take the oldest cheap packet, or any expensive one. */
+static inline struct mf_node *mf_mark_remove(struct mf_mark *q, struct mf_node *node)
+{
+	if (node == q->cheap.next || node == q->expensive.next)
+		return mf_mark_take(q, node != q->cheap.next);
+
+	(node->next ?: &q->expensive)->prev = node->prev;
+	node->prev->next = node->next;
+	q->expensive_in--;
+	q->buf.len--;
+	mf_mark_forget_marks(q);
+	return node;
+}
+
 /* Take the packet that would be missed least: the oldest cheap one, else the
  * newest. The queue is not empty.
  */
 static inline struct mf_node *mf_mark_evict(struct mf_mark *q)
 {
-	struct mf_node *node = q->expensive.prev;
+	return mf_mark_remove(q, q->cheap.next ?: q->expensive.prev);
+}
 
-	if (q->cheap.next || node == q->expensive.next)
-		return mf_mark_take(q, !q->cheap.next);
+/* The oldest cheap packet, else the newest of the lowest value among the last few. */
+static inline struct mf_node *mf_mark_cheapest(struct mf_mark *q)
+{
+	struct mf_node *node = q->expensive.prev, *cheapest = node;
 
-	q->expensive.prev = node->prev;
-	node->prev->next = NULL;
-	q->expensive_in--;
-	q->buf.len--;
-	mf_mark_forget_marks(q);
-	return node;
+	if (q->cheap.next)
+		return q->cheap.next;
+	for (u32 left = min_t(u32, mf_mark_expensive(q), MF_LOOK_BACK) - 1; left; left--) {
+		node = node->prev;
+		if (mf_cb(node)->value < mf_cb(cheapest)->value)
+			cheapest = node;
+	}
+	return cheapest;
 }
 
 static __always_inline bool mf_mark_is_expensive(const struct mf_mark *q, u32 value)
@@ -227,17 +248,22 @@ static __always_inline bool mf_mark_enqueue(struct mf_mark *q, struct mf_node *n
 	return true;
 }
 
-/* Whether to flush. The head is cheap, and an eager queue has seen it. */
-static __always_inline bool mf_mark_due(struct mf_mark *q)
+/* Whether to flush. The head is cheap. */
+static __always_inline bool mf_mark_flush_due(struct mf_mark *q)
 {
-	return mf_mark_expensive(q) >= q->flush_from ||
-	       (q->eager && !(mf_cb(q->cheap.next)->tag & MF_LACK_MASK));
+	if (unlikely(q->eager)) {
+		mf_mark_catch_up(q);
+		if (!(mf_cb(q->cheap.next)->tag & MF_LACK_MASK))
+			return true;
+	}
+	return mf_mark_expensive(q) >= q->flush_from;
 }
 
 /* Drop every cheap packet ahead of the head's marker, which (1) promises. The
  * expensive packets passed are then at the front, and no scan passes them again.
+ * An exempt packet ends the flush.
  */
-static __always_inline void mf_mark_flush(struct mf_mark *q)
+static inline void mf_mark_flush(struct mf_mark *q, u32 exempt)
 {
 	struct mf_node *marker = &q->expensive;
 	u32 scan = MF_BUDGET;
@@ -246,26 +272,14 @@ static __always_inline void mf_mark_flush(struct mf_mark *q)
 	do {
 		marker = marker->next;
 		while (q->cheap_out < mf_cb(marker)->tag) {
-			if (q->buf.dropped >= MF_BUDGET)
+			if (q->buf.dropped >= MF_BUDGET ||
+			    mf_is_exempt(exempt, mf_cb(q->cheap.next)->value))
 				return;
 			mf_drop(&q->buf, mf_mark_pop_cheap(q), MF_FLUSHED);
 			lacking += (s64)MF_ONE;
 		}
 		lacking -= (s64)q->r;
 	} while (lacking > 0 && --scan);
-}
-
-/* Flush if that is due. The queue is not empty. Returns the class of its head. */
-static __always_inline bool mf_mark_prepare(struct mf_mark *q)
-{
-	if (mf_mark_head_is_expensive(q))
-		return true;
-	if (q->eager)
-		mf_mark_catch_up(q);
-	if (!mf_mark_due(q))
-		return false;
-	mf_mark_flush(q);
-	return mf_mark_head_is_expensive(q);
 }
 
 static inline void mf_mark_purge(struct mf_mark *q)

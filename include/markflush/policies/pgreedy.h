@@ -233,15 +233,22 @@ static inline struct mf_node *mf_pg_evict(struct mf_pg *q)
 	return mf_pg_take(q, mf_pg_cheapest(q));
 }
 
+static __always_inline bool mf_pg_may_preempt(const struct mf_pg *q, u32 value)
+{
+	return value >= q->preempt_value && q->buf.len >= q->preempt_from;
+}
+
+/* Before an arrival that may: drop the first packet that is worth beta times less. */
+static __always_inline void mf_pg_preempt(struct mf_pg *q, u32 value, u32 exempt)
+{
+	u32 victim = mf_pg_first_up_to(q, div64_u64(value * MF_ONE, q->beta));
+
+	if (victim && !mf_is_exempt(exempt, victim))
+		mf_drop(&q->buf, mf_pg_take(q, victim), MF_FLUSHED);
+}
+
 static __always_inline bool mf_pg_enqueue(struct mf_pg *q, struct mf_node *node, u32 value)
 {
-	if (value >= q->preempt_value && q->buf.len >= q->preempt_from) {
-		u32 victim = mf_pg_first_up_to(q, div64_u64(value * MF_ONE, q->beta));
-
-		if (victim)
-			mf_drop(&q->buf, mf_pg_take(q, victim), MF_FLUSHED);
-	}
-
 	for (bool full = mf_is_full(&q->buf); full; full = mf_over_memlimit(&q->buf)) {
 		u32 cheapest = mf_pg_cheapest(q);
 

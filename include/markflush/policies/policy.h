@@ -47,7 +47,7 @@ static inline u32 mf_policy_blocks_lacking(enum mf_kind kind, const union mf_pol
 	return mf_node_pool_lacking(&p->grq.pool, mf_grq_slots(limit), sizeof(struct mf_slot));
 }
 
-/* In these three the queue is not empty. */
+/* From here to the purge, the queue is not empty. */
 static __always_inline struct mf_node *mf_policy_head(enum mf_kind kind, union mf_policy *p)
 {
 	if (kind == MF_MARKFLUSH)
@@ -60,6 +60,22 @@ static __always_inline struct mf_node *mf_policy_take_head(enum mf_kind kind, un
 	if (kind == MF_MARKFLUSH)
 		return mf_mark_take(&p->mark, mf_mark_head_is_expensive(&p->mark));
 	return kind == MF_PGREEDY ? mf_pg_take_head(&p->pg) : mf_grq_take_end(&p->grq, true);
+}
+
+/* For delay control in markflush and pgreedy: a packet of the lowest value at hand, and
+ * how to take that one.
+ */
+static inline struct mf_node *mf_policy_cheapest(enum mf_kind kind, union mf_policy *p)
+{
+	if (kind == MF_MARKFLUSH)
+		return mf_mark_cheapest(&p->mark);
+	return mf_leaf_oldest(mf_pg_leaf(&p->pg, 0));
+}
+
+static inline struct mf_node *mf_policy_remove(enum mf_kind kind, union mf_policy *p,
+					       struct mf_node *cheapest)
+{
+	return kind == MF_MARKFLUSH ? mf_mark_remove(&p->mark, cheapest) : mf_pg_evict(&p->pg);
 }
 
 /* Take the packet that the policy would miss least. */
@@ -80,6 +96,7 @@ static inline void mf_policy_purge(enum mf_kind kind, union mf_policy *p)
 		mf_grq_purge(&p->grq);
 	p->buf.len = 0;
 	p->buf.memory = 0;
+	p->buf.backlog = 0;
 }
 
 #endif

@@ -3,6 +3,8 @@
 #ifndef MF_ARRIVALS_H
 #define MF_ARRIVALS_H
 
+#include <markflush/frames/flow.h>
+
 #include "../bytes/input_file.h"
 
 #define TRACE_MAX_BYTES	((u32)BIT(24))
@@ -17,7 +19,7 @@ struct arrival {
 	u32 bytes;
 	u32 key;	/* a DSCP or a value: see trace.key */
 	u32 port;	/* numbered from 0 as they appear */
-	u32 flow;	/* a hash of what the file says of its ends, or 0 */
+	struct mf_flow flow;	/* what the file says of its ends, or zeroes */
 	u32 picture;	/* of a video: the one that it is a part of */
 	bool ect;	/* it can take an ECN mark */
 };

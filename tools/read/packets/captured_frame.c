@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <netinet/in.h>
 #include <stdlib.h>
 
-#include "../bytes/hash.h"
 #include "captured_frame.h"
 #include "packet_copies.h"
 #include "wifi_layers.h"
@@ -105,19 +103,6 @@ static enum skip measure(struct frame *ip, u32 version)
 	return ip->length < IPV4_LEN ? SKIP_NOT_IP : SKIP_NONE;
 }
 
-static __out_of_line u32 flow_of(struct frame ip)
-{
-	struct ip_parts parts = ip_parts_of(ip);
-	u32 hash = parts.protocol;
-
-	if (ip.captured < parts.addresses + 2 * parts.address_len)
-		return 0;
-	if (parts.first_fragment && (hash == IPPROTO_TCP || hash == IPPROTO_UDP ||
-				     hash == IPPROTO_SCTP))
-		hash ^= frame_be32(ip, parts.header);
-	return hash_bytes(hash, ip.data + parts.addresses, 2 * parts.address_len);
-}
-
 /* A retry counts if the monitor missed the first attempt. */
 static bool is_repeated(struct capture *c)
 {
@@ -188,7 +173,8 @@ static void describe(struct trace *trace, struct mf_frame found, struct frame ip
 	arrival->key = found.dsfield >> 2;
 	if (trace->how.flows) {
 		arrival->ect = found.dsfield & 3 && !found.labelled;
-		arrival->flow = flow_of(ip);
+		arrival->flow = mf_flow_read(found, ip.data,
+					     min_t(u32, ip.captured, MF_FRAME_BYTES));
 	}
 }
 

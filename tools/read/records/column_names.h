@@ -25,7 +25,12 @@ enum column {
 	COLUMN_ECN,
 	COLUMN_ECN6,
 	COLUMN_PACKET_TYPE,	/* of a cooked capture */
-	COLUMN_FLOW,		/* the only one that a file may have several of */
+
+	/* Together they name a flow. A file may have several of each. */
+	COLUMN_FLOW,
+	COLUMN_HOST,		/* both of the next two */
+	COLUMN_SOURCE,
+	COLUMN_DESTINATION,
 
 	COLUMN_PICT_TYPE,
 	COLUMN_KEY_FRAME,
@@ -38,6 +43,11 @@ enum column {
 	COLUMNS,
 	COLUMN_UNUSED = COLUMNS
 };
+
+static inline bool column_names_flow(enum column column)
+{
+	return column >= COLUMN_FLOW && column <= COLUMN_DESTINATION;
+}
 
 /* Who wrote the file. Of two that its names suggest, the later holds. */
 enum dialect {

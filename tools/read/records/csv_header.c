@@ -82,9 +82,11 @@ static void place(struct header *header, const struct column_name *name, int cel
 	enum column column = name->column;
 	const struct column_name *rival = header->name[column];
 
-	if (column == COLUMN_FLOW) {
-		if (header->flow_count < MAX_FLOW_CELLS)
+	if (column_names_flow(column)) {
+		if (header->flow_count < MAX_FLOW_CELLS) {
+			header->flow_column[header->flow_count] = column;
 			header->flow[header->flow_count++] = cell;
+		}
 		return;
 	}
 	if (rival && column <= COLUMN_DSCP && rival->dialect == DIALECT_OWN &&

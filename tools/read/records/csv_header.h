@@ -31,6 +31,7 @@ struct header {
 	int shift[COLUMNS];	/* a time x 10^shift is in ns */
 	const struct column_name *name[COLUMNS];
 	int flow_count, flow[MAX_FLOW_CELLS];
+	enum column flow_column[MAX_FLOW_CELLS];
 	u8 repeats[MAX_CELLS];
 	char ignored[32];	/* the first column that is none of ours */
 	int twice, odd_unit;	/* a column that is at fault, or ABSENT */

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The rows of a table, whose header is known. */
-#include "../bytes/hash.h"
 #include "clock_time.h"
 #include "row_sources.h"
 
@@ -100,10 +99,9 @@ static bool next_row(struct rows *rows)
 		return input_fail(rows->lines.in, "line %llu: a quote is not closed", rows->line);
 	if (rows->count > header->width && !check_long_row(rows))
 		return false;
-	rows->flow = 0;
+	rows->flow = (struct mf_flow){};
 	for (int i = 0; i < header->flow_count && header->flow[i] < rows->count; i++)
-		rows->flow = hash_bytes(rows->flow, rows->cells[header->flow[i]],
-					strlen(rows->cells[header->flow[i]]) + 1);
+		row_add_to_flow(rows, header->flow_column[i], rows->cells[header->flow[i]]);
 	return true;
 }
 

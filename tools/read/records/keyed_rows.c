@@ -6,7 +6,6 @@
 #include <ctype.h>
 #include <stdlib.h>
 
-#include "../bytes/hash.h"
 #include "row_sources.h"
 
 #define WORD	"abcdefghijklmnopqrstuvwxyz0123456789_"
@@ -34,8 +33,8 @@ static void store(struct rows *rows, const struct column_name *name, const char 
 	char *cell = rows->keyed.values[name->column];
 
 	rows->keyed.filled = true;
-	if (name->column == COLUMN_FLOW) {
-		rows->flow = hash_bytes(rows->flow, value, strlen(value) + 1);
+	if (column_names_flow(name->column)) {
+		row_add_to_flow(rows, name->column, value);
 	} else if (!*holder || (name < *holder && strcmp(value, "N/A") != 0) ||
 		   !strcmp(cell, "N/A")) {
 		snprintf(cell, KEYED_ROOM, "%s", value);
@@ -50,7 +49,7 @@ static void clear_row(struct rows *rows)
 		rows->header.name[column] = NULL;
 	}
 	rows->keyed.filled = false;
-	rows->flow = 0;
+	rows->flow = (struct mf_flow){};
 }
 
 /* The string whose opening quote has been read; what does not fit is left out. */

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Reading a row's cells. What could be read in two ways is refused, never guessed. */
+#include "../bytes/hash.h"
 #include "clock_time.h"
 #include "text_rows.h"
 
@@ -109,4 +110,15 @@ bool row_decimal(struct rows *rows, enum column column, u32 min, u32 max, u32 *o
 	}
 	snprintf(why, sizeof(why), "is not a whole number from %u to %u", min, max);
 	return row_refuse(rows, column, why);
+}
+
+void row_add_to_flow(struct rows *rows, enum column column, const char *text)
+{
+	struct mf_flow *flow = &rows->flow;
+
+	flow->hash = hash_bytes(flow->hash, text, strlen(text) + 1);
+	if (column == COLUMN_SOURCE || column == COLUMN_HOST)
+		flow->src = hash_bytes(flow->src, text, strlen(text));
+	if (column == COLUMN_DESTINATION || column == COLUMN_HOST)
+		flow->dst = hash_bytes(flow->dst, text, strlen(text));
 }

@@ -3,6 +3,8 @@
 #ifndef MF_TEXT_ROWS_H
 #define MF_TEXT_ROWS_H
 
+#include <markflush/frames/flow.h>
+
 #include "csv_header.h"
 
 #define KEYED_ROOM	80
@@ -20,7 +22,7 @@ struct rows {
 	bool (*next)(struct rows *rows);
 	struct header header;
 	u64 line;		/* of this row */
-	u32 flow;
+	struct mf_flow flow;
 	int count;
 	char *cells[MAX_CELLS];
 
@@ -40,6 +42,8 @@ static inline const char *row_cell(const struct rows *rows, enum column column)
 	/* ABSENT is beyond any count, once it is unsigned. */
 	return (u32)cell < (u32)rows->count ? rows->cells[cell] : "";
 }
+
+void row_add_to_flow(struct rows *rows, enum column column, const char *text);
 
 /* These three record what is wrong, with the line and the cell, and return false. */
 bool row_refuse(struct rows *rows, enum column column, const char *why);

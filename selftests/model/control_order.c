@@ -1,0 +1,152 @@
+// SPDX-License-Identifier: GPL-2.0
+/* No flow is reordered, whatever arrives, is dropped or is changed. Hashes collide, some
+ * packets are fragments, and the clock stands still or leaps past the stamps' wrap.
+ */
+#include <err.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "control_model.h"
+#include "words.h"
+
+#define RUNS		150
+#define STEPS		4000
+#define MAX_FLOWS	3000
+
+struct packet {
+	struct mf_packet sim;
+	u32 flow;
+	u64 serial;
+	bool strict;		/* it came in strict order */
+};
+
+struct trial {
+	enum mf_kind kind;
+	struct mf_sim *sim;
+	u32 flows, hashes, hosts;
+	s64 now;
+	u64 serial, memory, held;
+	u64 newest, newest_of[MAX_FLOWS], newest_strict;
+};
+
+static u64 overtaken, faults;
+
+static const char *const changes[] = {
+	"order flow", "order flow", "order flow", "order flow", "order strict",
+	"target 1ms interval 8ms order flow", "target 1us interval 2us order flow",
+	"target none order strict flows nonat egress", "target 5ms interval 100ms",
+	"flows", "dual-srchost", "dual-dsthost", "nat", "nonat", "ingress", "egress",
+	"limit 1", "limit 8", "limit 100", "limit 700", "memlimit 2k", "memlimit 40k",
+	"memlimit auto", "memlimit 8g", "delay 2ms", "delay none", "eager", "lazy", "ecn",
+	"noecn", "floor 0", "floor 50", "rate 8bit", "rate unlimited", "overhead 40 atm",
+	"overhead 0 noatm", "wash", "key dscp", "key priority", "cutoff 3", "cutoff auto",
+	"alpha 100", "r 0", "beta 1.1", "beta inf",
+};
+
+static void forget(struct trial *t, struct mf_packet *packet)
+{
+	t->held--;
+	t->memory -= packet->len;
+	free(container_of(packet, struct packet, sim));
+}
+
+static void dropped(void *user, struct mf_packet *packet, enum mf_cause cause)
+{
+	forget(user, packet);
+}
+
+/* Words of the other kind, and those that need a target when there is none, are refused. */
+static void change(struct trial *t, const char *words)
+{
+	struct mf_request req;
+	struct mf_error error;
+
+	if (mf_line_parse(t->kind, words, &req, &error))
+		mf_sim_change(t->sim, &req);
+}
+
+/* A flow's value, size and hash from before encryption change from packet to packet. */
+static void arrive(struct trial *t)
+{
+	u32 flow = below(1 + below(1 + below(t->flows))), host = flow % t->hosts;
+	struct packet *p = malloc(sizeof(*p));
+
+	if (!p)
+		errx(1, "out of memory");
+	*p = (struct packet){
+		.flow = flow, .serial = ++t->serial,
+		.strict = !mf_sim_config(t->sim)->opt[TCA_MF_ORDER],
+		.sim = {
+			.len = below(2) ? 1514 : 40 + below(300), .value = BIT(below(5)),
+			.ect = below(2), .flow = below(4) ? flow : below(MAX_FLOWS),
+			.wire = { .pair = ~host, .src = host, .dst = host / 2 },
+		},
+	};
+	p->sim.wire.hash = below(20) ? mf_hash_add(1, flow % t->hashes) : p->sim.wire.pair;
+	if (!below(2000))
+		p->sim.len = BIT(30);
+	t->held++;
+	t->memory += p->sim.len;
+	mf_sim_enqueue(t->sim, &p->sim, t->now);
+}
+
+static void depart(struct trial *t)
+{
+	struct mf_packet *sent = mf_sim_dequeue(t->sim, 0, t->now);
+	struct packet *p;
+
+	faults += !sent && t->held;
+	if (!sent)
+		return;
+	p = container_of(sent, struct packet, sim);
+	faults += p->serial < t->newest_of[p->flow] || p->serial < t->newest_strict;
+	overtaken += p->serial < t->newest;
+	t->newest = max_t(u64, t->newest, p->serial);
+	t->newest_of[p->flow] = p->serial;
+	if (p->strict)
+		t->newest_strict = p->serial;
+	forget(t, sent);
+}
+
+static void step(struct trial *t, u32 arrivals)
+{
+	u32 dice = below(1000);
+
+	if (dice < arrivals)
+		arrive(t);
+	else if (dice < 900)
+		depart(t);
+	else if (dice < 985)
+		t->now += below(1 + below(2) * 2000000 + below(2) * 2000);
+	else if (dice < 998)
+		change(t, changes[below(ARRAY_SIZE(changes))]);
+	else if (below(4))
+		t->now += (s64)BIT_ULL(42) - below(3000000);
+	else
+		mf_sim_reset(t->sim);
+	faults += mf_sim_len(t->sim, 0) != t->held ||
+		  t->memory > mf_sim_config(t->sim)->opt[TCA_MF_MEMLIMIT];
+}
+
+bool keeps_flows_in_order(enum mf_kind kind)
+{
+	static struct trial t;
+
+	overtaken = 0;
+	faults = 0;
+	for (u32 run = 0; run < RUNS; run++) {
+		u32 arrivals = 400 + below(300);
+
+		t = (struct trial){ .kind = kind, .flows = below(4) ? 2 + below(30) : MAX_FLOWS };
+		t.hashes = 1 + below(2 * t.flows);
+		t.hosts = 1 + below(t.flows);
+		t.sim = sim_of(kind, below(2) ? "target 1ms interval 8ms order flow dual-srchost" : "",
+			       dropped, &t);
+		for (u32 i = 0; i < STEPS; i++)
+			step(&t, arrivals);
+		mf_sim_reset(t.sim);
+		mf_sim_free(t.sim);
+	}
+	printf("# %llu packets were overtaken; %llu faults\n", overtaken, faults);
+	return overtaken > 1000 && !faults;
+}
