@@ -151,6 +151,21 @@ def dummy(name: str = "d0", options: str = "up") -> str:
     return name
 
 
+def redirect_ingress(dev: str, ifb: str) -> None:
+    """Send all that the device receives through a new ifb."""
+    ip(f"link add {ifb} up type ifb")
+    tc(f"qdisc add dev {dev} ingress",
+       f"filter add dev {dev} ingress matchall"
+       f" action mirred egress redirect dev {ifb}")
+
+
+def masquerade(match: str = "", dev: str = "r1") -> None:
+    """Hide what leaves the device behind its address."""
+    run("nft -f -", "table inet nat { chain out {"
+        " type nat hook postrouting priority 100;"
+        f" oifname {dev} {match} masquerade; }}; }}\n")
+
+
 class Router:
     """Makes the present namespace a router between two new ones.
 

@@ -1,18 +1,22 @@
 # SPDX-License-Identifier: GPL-2.0
-"""An overloaded link and a busy IPsec tunnel, each under several qdiscs."""
+"""An overloaded link and a busy branch office, each under several qdiscs."""
 import sys
 
 import net
 import queues
 import rig
-from scenarios import BE, ROWS, Scenario, Udp
+from scenarios import AF41, BE, CALL, PROBE, Scenario, Tcp, Udp, tcp
 
 ALPHA = 4
 # Forwarding turns DSCP 6 into priority 4, and 0 into 0, which is worth 1.
 CHEAP, EXPENSIVE = Udp(BE, 14, 1200), Udp(6, 6, 1200)
-OVERLOAD = Scenario((CHEAP, EXPENSIVE), mbit=10, settle=0, seconds=4)
+OVERLOAD = Scenario((CHEAP, EXPENSIVE), mbit=10, warm_up=0, seconds=4)
 LEAVES = ("pfifo limit 256", "skbprio limit 256",
           f"markflush limit 256 alpha {ALPHA}")
+OFFICE = Scenario(
+    (Udp(AF41, 6), *tcp(2), Tcp(host=1), *tcp(8, Tcp(host=2))), warm_up=3,
+    seconds=5, tunnel="router", call=CALL._replace(host=1),
+    probe=PROBE._replace(host=1)).shared()
 
 
 def table(title: str, rows: dict[str, dict[str, str]]) -> str:
@@ -46,29 +50,43 @@ def overload() -> tuple[str, bool]:
                  f" for {OVERLOAD.seconds} s:", rows), kept
 
 
-def tunnel() -> tuple[str, bool]:
-    scenario = ROWS["tunnel"][0]._replace(settle=2, seconds=4)
-    entrants = {name: queues.RIVALS[name]
-                for name in ("cake", "fq_codel", "codel")}
-    rows, outcomes = {}, {}
-    for name, queue in {**entrants, "markflush": queues.ours()}.items():
-        print(f"== a tunnel through {name}", file=sys.stderr)
-        outcome = outcomes[name] = rig.play(scenario, queue)
-        rows[name] = {"link used": f"{outcome.use:.1%}",
-                      "video lost": f"{outcome.video_loss:.1%}",
-                      "call lost": f"{outcome.call.loss:.1%}",
-                      "call's wait": f"{outcome.call.median:.1f} ms",
-                      "lost to replay window": str(outcome.lost_to_window)}
-    ours = outcomes["markflush"]
-    kept = not ours.lost_to_window and (ours.video_loss or 0) < 0.01
-    return table("Marked video, a call and TCP downloads in one IPsec tunnel,"
-                 f" on a {scenario.mbit} Mbit/s link,\nfrom second"
-                 f" {scenario.settle} to {scenario.settle + scenario.seconds}"
-                 " (later, cake loses less):", rows), kept
+def figures(outcome: rig.Outcome) -> dict[str, float]:
+    """In each, less is better."""
+    video, _, _, one, *eight = outcome.others
+    return {"call's wait, ms": outcome.call.median,
+            "video lost, %": 100 * video.loss,
+            "video's wait, ms": video.median,
+            "lost to reordering": outcome.lost_to_window,
+            "gap between hosts, Mbit/s":
+                abs(sum(fate.mbit for fate in eight) - one.mbit)}
+
+
+def office() -> tuple[str, bool]:
+    found = {}
+    for name, queue in (("cake", queues.cake),
+                        ("fq_codel", queues.fq_codel),
+                        ("markflush", queues.ours)):
+        print(f"== an office behind {name}", file=sys.stderr)
+        found[name] = figures(rig.play(OFFICE, queue))
+    ours = found["markflush"]
+    wins = [f"{name} still wins on: " + ("; ".join(
+        what for what, figure in found[name].items()
+        if round(figure, 1) < round(ours[what], 1)) or "none of these")
+        for name in ("cake", "fq_codel")]
+    text = table(
+        f"A {OFFICE.mbit} Mbit/s uplink carries an IPsec tunnel with marked"
+        " video and two uploads,\na call, and two hosts behind NAT: one with"
+        " one upload, and one with eight.",
+        {name: {what: f"{figure:.1f}".removesuffix(".0")
+                for what, figure in row.items()}
+         for name, row in found.items()})
+    return "\n".join([text, "", *wins]), (
+        not ours["lost to reordering"] and ours["video lost, %"] < 1
+        and ours["call's wait, ms"] < 1)
 
 
 def main() -> None:
-    tables, kept = zip(overload(), tunnel())
+    tables, kept = zip(overload(), office())
     print(*tables, sep="\n")
     if not all(kept):
         sys.exit("markflush did not keep its promise.")

@@ -1,37 +1,52 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Lines of tc that make the router's r1 the bottleneck: ours, and rivals."""
+"""Lines of tc that make a router's device the bottleneck: ours, and rivals."""
 from typing import Callable
 
 from scenarios import EXPENSIVE, Scenario, Udp
 
 Queue = Callable[[Scenario], list[str]]
 
-ROOT = "qdisc add dev r1 root handle 1:"
-LEAF = "dev r1 parent 1:1 handle 2:"
+
+def device(s: Scenario) -> str:
+    return "ifb" if s.ingress else "r1"
 
 
-def ours(options: str = "target 5ms") -> Queue:
-    return lambda s: [f"{ROOT} {s.kind} rate {s.mbit}mbit key dscp {options}"]
+def _root(s: Scenario) -> str:
+    return f"qdisc add dev {device(s)} root handle 1:"
+
+
+def _leaf(s: Scenario) -> str:
+    return f"dev {device(s)} parent 1:1 handle 2:"
+
+
+def ours(s: Scenario) -> list[str]:
+    return [f"{_root(s)} {s.kind} rate {s.mbit}mbit key dscp target 5ms"
+            f" {s.options}"]
 
 
 def ours_under_htb(s: Scenario) -> list[str]:
-    return [f"{ROOT} htb default 1",
-            f"class add dev r1 parent 1: classid 1:1 htb rate {s.mbit}mbit"
-            " quantum 1514",
-            f"qdisc add {LEAF} {s.kind} key dscp target 5ms"]
+    return [f"{_root(s)} htb default 1",
+            f"class add dev {device(s)} parent 1: classid 1:1 htb"
+            f" rate {s.mbit}mbit quantum 1514",
+            f"qdisc add {_leaf(s)} {s.kind} key dscp target 5ms {s.options}"]
 
 
 def cake(s: Scenario) -> list[str]:
-    """Sharing among hosts has nothing to do here, and under a spray it makes
-    cake too slow for the guest."""
-    spray = any(isinstance(flow, Udp) and flow.spray for flow in s.flows)
-    return [f"{ROOT} cake bandwidth {s.mbit}mbit diffserv4"
-            + (" flows" if spray else "")]
+    """With those of our options that are cake's words too. Under a flood from
+    random ports, sharing among hosts makes cake too slow for the guest."""
+    words = [word for word in s.options.split()
+             if word in ("dual-srchost", "dual-dsthost", "nat", "ingress")]
+    if any(isinstance(f, Udp) and f.kind == "spray" and f.mbit > s.mbit
+           for f in s.flows):
+        words.append("flows")
+    return [f"{_root(s)} cake bandwidth {s.mbit}mbit diffserv4 "
+            + " ".join(words)]
 
 
 def under_tbf(leaf: str) -> Queue:
-    return lambda s: [f"{ROOT} tbf rate {s.mbit}mbit burst 3100 limit 1m",
-                      f"qdisc add {LEAF} {leaf}"]
+    return lambda s: [
+        f"{_root(s)} tbf rate {s.mbit}mbit burst 3100 limit 1m",
+        f"qdisc add {_leaf(s)} {leaf}"]
 
 
 def gred(s: Scenario) -> list[str]:
@@ -40,22 +55,16 @@ def gred(s: Scenario) -> list[str]:
     def virtual_queue(number: int, start_ms: int, end_ms: int) -> str:
         low, high, limit = (round(125 * s.mbit * ms)
                             for ms in (start_ms, end_ms, 160))
-        return (f"qdisc change {LEAF} gred vq {number} prio 1 limit {limit}"
-                f" min {low} max {high} avpkt 1000"
+        return (f"qdisc change {_leaf(s)} gred vq {number} prio 1"
+                f" limit {limit} min {low} max {high} avpkt 1000"
                 f" burst {(2 * low + high) // 3000 + 1} probability 0.1"
                 f" bandwidth {s.mbit}mbit ecn")
     return [*under_tbf("gred setup vqs 2 default 0 grio")(s),
             virtual_queue(0, 6, 18), virtual_queue(1, 60, 120),
-            "qdisc add dev r1 clsact",
-            *(f"filter add dev r1 egress protocol ip u32"
+            f"qdisc add dev {device(s)} clsact",
+            *(f"filter add dev {device(s)} egress protocol ip u32"
               f" match ip dsfield {dscp << 2:#x} 0xfc classid 1:1"
               for dscp in EXPENSIVE)]
 
 
-RIVALS: dict[str, Queue] = {
-    "cake": cake,
-    "fq_codel": under_tbf("fq_codel"),
-    "codel": under_tbf("codel ecn"),
-    "gred": gred,
-    "pfifo": under_tbf("pfifo limit 256"),
-}
+fq_codel = under_tbf("fq_codel")

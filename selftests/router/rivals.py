@@ -1,19 +1,23 @@
 # SPDX-License-Identifier: GPL-2.0
 """`target` beside Linux's own queues: rivals.py PLOT.gp
 
-Prints every scenario as one table, and leaves a plot of one for gnuplot.
+Prints some scenarios as one table, and leaves a plot of one for gnuplot.
 """
 import pathlib
+import statistics
 import sys
 from typing import Callable
 
 import queues
 import report
 import rig
-from scenarios import ROWS, Scenario
+from rows import INGRESS, SHARED
+from scenarios import Scenario, Udp
 
+SEEDS = range(1, 9)
+SCENARIOS = {name: (SHARED | INGRESS)[name][0] for name in (
+    "tunnel", "video", "one-upload-beside-20", "download-bbr")}
 PLOTTED = "tunnel"
-WINDOWS = (64, 128, 256, 512, 1024, 2048, 4096)
 
 Outcomes = dict[str, rig.Outcome]
 Curve = list[tuple[float, float]]
@@ -51,47 +55,50 @@ def plot(outcomes: Outcomes) -> str:
     return "\n".join(script) + "\n"
 
 
-def play(name: str, scenario: Scenario, queue: queues.Queue) -> rig.Outcome:
-    outcome = rig.play(scenario, queue)
-    print(f"== {name}:", " | ".join(outcome.cells().values()), file=sys.stderr)
-    return outcome
+def figures(outcome: rig.Outcome) -> dict[str, float]:
+    """Of a video the loss, and else the first flow's rate."""
+    first = outcome.others[0]
+    return {"call's median wait, ms": outcome.call.median,
+            "call's 99th percentile, ms": outcome.call.p99,
+            "use, %": 100 * outcome.use,
+            **({"video lost, %": 100 * first.loss}
+               if isinstance(first.flow, Udp) else
+               {"first flow, Mbit/s": first.mbit})}
 
 
-def more_tunnels() -> dict[str, Outcomes]:
-    """Encrypted before the router; and cake, until the window is enough."""
-    scenario, _ = ROWS["tunnel"]
-    name = "tunnel from elsewhere"
-    results = {name: {scenario.kind: play(
-        name, scenario._replace(tunnel="sender"), queues.ours())}}
-    for window in WINDOWS:
-        name = f"tunnel, window {window}"
-        outcome = play(name, scenario._replace(window=window), queues.cake)
-        results[name] = {"cake": outcome}
-        if not outcome.lost_to_window:
-            break
-    return results
+def summary(outcomes: list[rig.Outcome]) -> dict[str, str]:
+    rows, cells = list(map(figures, outcomes)), {}
+    for heading in rows[0]:
+        found = [row[heading] for row in rows]
+        worst = min if heading.startswith(("use", "first")) else max
+        cells[heading] = f"{statistics.fmean(found):.1f} ({worst(found):.1f})"
+    return cells
 
 
-def main() -> int:
-    results = more_tunnels()
-    for name, (scenario, _) in ROWS.items():
-        entrants = {scenario.kind: queues.ours(), **queues.RIVALS}
-        results[name] = {label: play(f"{name}: {label}", scenario, queue)
-                         for label, queue in entrants.items()}
+def entrants(name: str) -> dict[str, tuple[Scenario, queues.Queue]]:
+    scenario = SCENARIOS[name]
+    found = {"markflush": (scenario, queues.ours),
+             "cake": (scenario, queues.cake),
+             "fq_codel": (scenario, queues.fq_codel)}
+    if scenario.tunnel:
+        found["gred"] = (scenario, queues.gred)
+        found["cake, window 1024"] = (scenario._replace(window=1024),
+                                      queues.cake)
+    return found
+
+
+def main() -> None:
+    print(f"Means over {len(SEEDS)} seeds, with the worst seed in brackets.")
+    for name in SCENARIOS:
+        results = {label: [rig.play(*entrant, seed) for seed in SEEDS]
+                   for label, entrant in entrants(name).items()}
+        rows = {label: summary(found) for label, found in results.items()}
+        report.table(f"{name}:", ["qdisc", *rows["markflush"]],
+                     ([label, *row.values()] for label, row in rows.items()))
         if name == PLOTTED:
-            pathlib.Path(sys.argv[1]).write_text(plot(results[name]))
-
-    rows = [{"scenario": name, "qdisc": label, **outcome.cells()}
-            for name, outcomes in results.items()
-            for label, outcome in outcomes.items()]
-    report.table("On a router; the wait is the median / the 99th percentile:",
-                 list(rows[0]), (list(row.values()) for row in rows))
-
-    misses = [f"{name}: {miss}" for name, (scenario, bounds) in ROWS.items()
-              for miss in results[name][scenario.kind].misses(bounds)]
-    report.target("; ".join(["bounds not kept", *misses]), len(misses), 0)
-    return report.status()
+            pathlib.Path(sys.argv[1]).write_text(plot(
+                {label: found[0] for label, found in results.items()}))
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
 guest-programs: build/flows
 
-build/flows: $(call objects,selftests/router/flows.c)
+build/flows: $(call objects,$(wildcard selftests/router/flows/*.c))
 	$(call link,-lm)

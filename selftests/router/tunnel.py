@@ -1,71 +1,72 @@
 # SPDX-License-Identifier: GPL-2.0
-"""One ESP security association, or WireGuard, on the way to the receiver."""
-import ctypes
-import os
-import platform
-import struct
+"""One tunnel on the way from the sender to the receiver."""
+import socket
 
 import clock
+import hashes
 import net
 
 # A queue sees the same with any cipher, and emulating a real one is slow.
 _NO_CIPHER = "enc ecb(cipher_null) '' auth digest_null ''"
-_MTU = 1468
-INSIDE = "10.0.0.2"  # the receiver, through WireGuard
+ROUTER = "198.51.100.2"
+_UDP_ENCAP, _ESP_IN_UDP, _NAT_T = 100, 2, 4500
+INSIDE = "10.0.0.2"  # the receiver, through WireGuard or GRE
+
+_sockets: list[socket.socket] = []
 
 
-def _lines(router: net.Router, start: str, direction: str,
+def _lines(router: net.Router, kind: str, direction: str,
            window: int) -> list[str]:
+    start = router.SENDER if kind == "sender" else ROUTER
     ends = f"src {start} dst {router.RECEIVER} proto esp"
     return [f"xfrm state add {ends} spi 1 mode tunnel {_NO_CIPHER}"
-            f" replay-window {window}",
+            f" replay-window {window}"
+            + f" encap espinudp {_NAT_T} {_NAT_T} 0.0.0.0" * (kind == "udp"),
             f"xfrm policy add src {router.SENDER} dst {router.RECEIVER}"
             f" dir {direction} tmpl {ends} mode tunnel"]
 
 
-def forget_hashes(router: net.Router) -> None:
-    """veth hands over the hash of the sender's socket, which no wire would.
-    Only a BPF helper clears it."""
-    syscall = {"x86_64": 321, "aarch64": 280}[platform.machine()]
-    prog_load, obj_pin, sched_cls, set_hash_invalid = 5, 6, 3, 41
-    call, move, leave = 0x85, 0xb7, 0x95
+def _start_esp(router: net.Router, kind: str, window: int) -> None:
+    outward = _lines(router, kind, "out", 0)
+    if kind == "sender":
+        with router.sender:
+            hashes.forget("s0")
+            net.ip(*outward)
+    else:
+        net.ip(*outward)
+    with router.receiver:
+        net.ip(*_lines(router, kind, "in", window))
+        if kind == "udp":
+            _sockets.append(socket.socket(type=socket.SOCK_DGRAM))
+            _sockets[-1].bind(("", _NAT_T))
+            _sockets[-1].setsockopt(socket.SOL_UDP, _UDP_ENCAP, _ESP_IN_UDP)
 
-    def bpf(command: int, attributes: bytes) -> int:
-        result: int = ctypes.CDLL(None, use_errno=True).syscall(
-            syscall, command, attributes, len(attributes))
-        assert result >= 0, os.strerror(ctypes.get_errno())
-        return result
 
-    if not os.path.ismount("/sys/fs/bpf"):
-        net.run("mount -t bpf bpf /sys/fs/bpf")
-    path = "/sys/fs/bpf/forget_hash"
-    if not os.path.exists(path):
-        code, licence, name = map(ctypes.create_string_buffer, (
-            struct.pack("B3xi" * 3, call, set_hash_invalid, move, 0, leave, 0),
-            b"GPL", path.encode()))
-        fd = bpf(prog_load, struct.pack(
-            "IIQQ", sched_cls, 3, *map(ctypes.addressof, (code, licence))))
-        bpf(obj_pin, struct.pack("QI", ctypes.addressof(name), fd))
-    with router.sender:
-        net.tc("qdisc add dev s0 clsact",
-               f"filter add dev s0 egress bpf object-pinned {path} da")
+def _start_gre(router: net.Router) -> None:
+    def end(address: str, peer: str, remote: str) -> None:
+        net.ip(f"link add g0 up type gre remote {remote} tos inherit",
+               f"addr add {address} peer {peer} dev g0")
+
+    end("10.0.0.1", INSIDE, router.RECEIVER)
+    with router.receiver:
+        end(INSIDE, "10.0.0.1", ROUTER)
 
 
 @clock.without_leaps()
-def start(router: net.Router, where: str, window: int) -> None:
-    """Encrypt on the "router", or before it on the "sender"."""
-    source = {"router": "198.51.100.2", "sender": router.SENDER}[where]
-    outward = _lines(router, source, "out", 0)
-    if where == "router":
-        net.ip(*outward)
+def start(router: net.Router, kind: str, window: int) -> str:
+    """Returns the receiver's address. The kinds are ESP from the "router", the
+    same in "udp", ESP from the "sender", "gre" and "wireguard"."""
+    if kind != "sender":
         with router.sender:
-            net.ip(f"link set s0 mtu {_MTU}")
+            net.ip(f"link set s0 mtu {1468 if kind == 'router' else 1420}")
+    if kind == "gre":
+        _start_gre(router)
+    elif kind == "wireguard":
+        start_wireguard(router)
     else:
-        forget_hashes(router)
-        with router.sender:
-            net.ip(*outward)
-    with router.receiver:
-        net.ip(*_lines(router, source, "in", window))
+        _start_esp(router, kind, window)
+        return router.RECEIVER
+    return INSIDE
 
 
 def start_wireguard(router: net.Router) -> None:
@@ -81,7 +82,7 @@ def start_wireguard(router: net.Router) -> None:
 
     ours, theirs = net.run("wg genkey"), net.run("wg genkey")
     with router.receiver:
-        end(theirs, INSIDE, ours, "10.0.0.1", "198.51.100.2")
+        end(theirs, INSIDE, ours, "10.0.0.1", ROUTER)
     end(ours, "10.0.0.1", theirs, INSIDE, router.RECEIVER)
 
 

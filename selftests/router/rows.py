@@ -1,0 +1,189 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The traffic that a router's queue must cope with, and how well."""
+from scenarios import (AF11, AF41, BE, CALL, CS1, EF, LE, PROBE, Bounds, Flow,
+                       Scenario, Tcp, Udp, tcp)
+
+Rows = dict[str, tuple[Scenario, Bounds]]
+
+WHOLE = (0.005,)  # the first flow loses next to nothing
+DNS = Udp(BE, 0.02, 60, kind="spray")
+DOWNLOAD = Tcp(down=True)
+MARKED_TCP = (Tcp(AF11), Tcp())
+
+STRICT: Rows = {
+    "one": (Scenario(tcp(1)), Bounds(5, 10, 0.93)),
+    "eight": (Scenario(tcp(8)), Bounds(12, 22, 0.94, fairness=0.97)),
+    "ecn": (Scenario(tcp(4), ecn=True), Bounds(12, 22, 0.94, fairness=0.97)),
+    "far": (Scenario(tcp(1), rtt_ms=100, seconds=20), Bounds(5, 10, 0.85)),
+    "marked-tcp": (Scenario(MARKED_TCP), Bounds(12, 20, tcp_mbit=(14, 1.6))),
+    "marked-tcp-eager": (Scenario(MARKED_TCP, options="eager"),
+                         Bounds(12, 20, tcp_mbit=(14, 1.6))),
+    "ladder": (Scenario((Tcp(LE), Tcp(), Tcp(AF11))),
+               Bounds(12, 20, tcp_mbit=(1.6, 1.6, 12))),
+    "video": (Scenario((Udp(AF41, 10, burst=30), *tcp(2))),
+              Bounds(22, 110, 0.85, losses=WHOLE)),
+    "tunnel": (Scenario((Udp(AF41, 12), *tcp(4)), tunnel="router"),
+               Bounds(15, 45, 0.93, losses=WHOLE)),
+    "cheap-flood": (Scenario((Udp(AF41, 8), Udp(BE, 40), Tcp())),
+                    Bounds(13, 20, tcp_mbit=(3,), losses=WHOLE)),
+    "marked-flood": (Scenario((Udp(AF41, 40), Tcp())),
+                     Bounds(13, 20, tcp_mbit=(1.6,))),
+    "storm": (Scenario((Udp(AF41, 100), Tcp()), 10, seconds=5),
+              Bounds(13, 20, tcp_mbit=(0.7,))),
+    "two-floods": (Scenario((Udp(BE, 20), Udp(AF41, 20), Tcp(), Tcp(AF41)),
+                            15), Bounds(20, 30, cheap_mbit=1.2)),
+    "spray": (Scenario((Udp(AF41, 3), Udp(BE, 50, kind="spray")), 10,
+                       seconds=5),
+              Bounds(20, 30, losses=WHOLE, probe_loss=None)),
+    "pulses": (Scenario((Udp(AF41, 40, pulse=1), Tcp())),
+               Bounds(15, 100, tcp_mbit=(4,), probe_loss=0.1)),
+    "cheap-pulses": (Scenario((Udp(BE, 40, pulse=0.4),)), Bounds(15, 90)),
+    "cheap-bursts": (Scenario((Udp(AF41, 3), Udp(BE, 30, pulse=0.3)), 5),
+                     Bounds(20, 100, losses=WHOLE)),
+    "bursty-flood": (Scenario((Udp(BE, 30, burst=60),)),
+                     Bounds(40, 120, 0.72)),
+    "tiny": (Scenario((Udp(BE, 12, 64), Tcp()), 8, seconds=6),
+             Bounds(14, 20, tcp_mbit=(2,))),
+    "tiny-marked": (Scenario((Udp(AF41, 12, 64), Tcp()), 8, seconds=6),
+                    Bounds(14, 20, tcp_mbit=(0.5,), probe_loss=0.08)),
+    "small-marked": (Scenario((Udp(AF41, 24, 200), Tcp()), seconds=6),
+                     Bounds(14, 20, tcp_mbit=(1.5,))),
+    "acks": (Scenario((DNS, *tcp(8, DOWNLOAD)), 1.9, down_mbit=100),
+             Bounds(25, 35, losses=(0.02,))),
+    "torrent": (Scenario((DNS, *tcp(100)), 8),
+                Bounds(15, 25, losses=(0.04,), probe_loss=0.05)),
+}
+
+
+def _from_the_start(*flows: Flow, mbit: float = 20) -> Scenario:
+    return Scenario(flows, mbit, warm_up=0, seconds=8)
+
+
+# What users have met. A wait here may be four targets, which is the longest
+# allowance; on a slow link the target is the time of 1.5 packets. The 99th
+# percentile may also hold what piles up in the three intervals before overload.
+FIELD: Rows = {
+    # Each pulse fills the queue once, and pushes out up to 150 ms of the probe.
+    "short-pulses": (Scenario((Udp(AF41, 40, pulse=0.25), Tcp())),
+                     Bounds(20, 160, tcp_mbit=(1,), probe_loss=0.3)),
+    "a-flood-joins": (_from_the_start(Udp(AF41, 40, start=3), Tcp()),
+                      Bounds(20, 160, tcp_mbit=(1.6,))),
+    "a-flood-of-the-calls-tier": (_from_the_start(Udp(EF, 3), mbit=2),
+                                  Bounds(36, 320, call_loss=0)),
+    "target-25ms": (Scenario((Udp(AF41, 40), Tcp()), options="target 25ms"),
+                    Bounds(100, 120, tcp_mbit=(1.5,))),
+    # These bursts are over before an overload has begun, so they all queue.
+    # The video fills 73% of the link, and at times leaves less than the floor.
+    "slow-bursts": (Scenario((Udp(AF41, 1.2), Udp(BE, 4, pulse=0.2)), 2),
+                    Bounds(160, 320, losses=(0.02,), probe_loss=0.1)),
+    "256-kbit": (_from_the_start(Udp(BE, 10, start=1, stop=2), mbit=0.256)
+                 ._replace(call=Udp(EF, 0.02, 60), probe=Udp(BE, 0.005, 60)),
+                 Bounds(284, 1000)),
+    "no-floor": (Scenario(MARKED_TCP, options="floor 0%"),
+                 Bounds(20, 30, tcp_mbit=(16,), probe_loss=0.1)),
+    "backups": (Scenario((Tcp(), *tcp(8, Tcp(CS1)))),
+                Bounds(20, 30, tcp_mbit=(12,))),
+    "128-marked": (Scenario(tcp(128, Tcp(AF11))), Bounds(20, 40)),
+    "acks-on-600-kbit": (
+        Scenario((DNS._replace(mbit=0.005), *tcp(4, DOWNLOAD)), 0.6,
+                 down_mbit=30, seconds=20, call=Udp(EF, 0.064, 160),
+                 probe=Udp(BE, 0.02, 100)),
+        Bounds(91, 120, losses=(0.03,))),
+}
+
+_NO_WAIT = {"median_ms": 1, "p99_ms": 3}
+_SHARED_BOUNDS: dict[str, dict[str, float]] = {
+    **{name: {**_NO_WAIT, "probe_ms": 1} for name in (
+        "one", "eight", "video", "cheap-flood", "marked-flood")},
+    "pulses": {"median_ms": 1, "p99_ms": 20}}
+_MEETING = Udp(BE, 2, 1200, host=1)
+
+SHARED: Rows = {name: (scenario.shared(), bounds) for name, (scenario, bounds)
+                in {
+    **{name: (scenario, Bounds(**{**bounds._asdict(),
+                                  **_SHARED_BOUNDS.get(name, {})}))
+       for name, (scenario, bounds) in STRICT.items()},
+    "web": (Scenario((Udp(BE, 1.2, 30000, kind="web"), *tcp(4))),
+            Bounds(1, 3, first_flow_ms=80)),
+    "bundle": (Scenario((Udp(BE, 6, mixed=8), *tcp(2))),
+               Bounds(1, 3, losses=WHOLE)),
+    "hosts": (Scenario((Tcp(host=1), *tcp(8, Tcp(host=2))), 50, seconds=6),
+              Bounds(1, 3, tcp_mbit=(18,))),
+    "one-upload-beside-20": (Scenario((Tcp(host=1), *tcp(20, Tcp(host=2))),
+                                      19), Bounds(1, 3, tcp_mbit=(7,))),
+    "a-meeting-beside-20": (Scenario((_MEETING, *tcp(20, Tcp(host=2))), 19),
+                            Bounds(1, 3, losses=WHOLE)),
+}.items()}
+
+
+def _download(*flows: Flow, options: str = "") -> Scenario:
+    return Scenario(
+        tuple(flow._replace(down=True) for flow in flows), 13.5, nat=True,
+        options=f"order flow ingress {options}", ingress=True, down_mbit=15,
+        call=CALL._replace(down=True), probe=PROBE._replace(down=True))
+
+
+_BY_HOST = "dual-dsthost nat"
+INGRESS: Rows = {
+    "download": (_download(*tcp(32)), Bounds(5, 20, 0.85)),
+    "download-bbr": (_download(*tcp(16, Tcp(BE, "bbr"))), Bounds(5, 60, 0.75)),
+    "a-game-store": (_download(*tcp(16, Tcp(host=2)), options=_BY_HOST),
+                     Bounds(5, 20, 0.85)),
+    # Twenty flows hold 75 ms of queue, in which one takes a while to grow.
+    "one-download-beside-20": (
+        _download(Tcp(host=1), *tcp(20, Tcp(host=2)), options=_BY_HOST)
+        ._replace(warm_up=12),
+        Bounds(5, 20, tcp_mbit=(5,))),
+    "a-meeting-beside-20-downloads": (
+        _download(_MEETING, *tcp(20, Tcp(host=2)), options=_BY_HOST),
+        Bounds(5, 20, losses=WHOLE)),
+}
+
+
+def _brief(*flows: Flow, mbit: float = 10, rtt_ms: int = 20) -> Scenario:
+    return Scenario(flows, mbit, rtt_ms, warm_up=3, seconds=6)
+
+
+def _fast(row: str, mbit: float, seconds: int) -> Scenario:
+    return STRICT[row][0].at(mbit)._replace(warm_up=2, seconds=seconds)
+
+
+VARIATIONS = {
+    **{f"{row} at 2 Mbit/s": STRICT[row][0].at(2)
+       for row in ("one", "eight", "ecn", "marked-tcp", "cheap-flood",
+                   "marked-flood", "two-floods", "ladder")},
+    # So few packets clump: the video alone can queue for 50 ms, and in 10 s
+    # one such clump would be the 99th percentile.
+    "tunnel at 2 Mbit/s": STRICT["tunnel"][0].at(2)._replace(seconds=60),
+    "eight at 100 Mbit/s": _fast("eight", 100, 2),
+    "marked-flood at 100 Mbit/s": _fast("marked-flood", 100, 1),
+    "eight at 500 Mbit/s": _fast("eight", 500, 1),
+    "4 reno": _brief(*tcp(4, Tcp(BE, "reno"))),
+    "1 bbr": _brief(Tcp(BE, "bbr")),
+    "4 bbr": _brief(*tcp(4, Tcp(BE, "bbr"))),
+    "bbr and cubic": _brief(Tcp(BE, "bbr"), Tcp()),
+    "marked bbr and cubic": _brief(Tcp(AF11, "bbr"), Tcp()),
+    "bbr and marked cubic": _brief(Tcp(BE, "bbr"), Tcp(AF11)),
+    "32 TCP": _brief(*tcp(32)),
+    "32 TCP with ECN": _brief(*tcp(32))._replace(ecn=True),
+    "8 marked TCP and a plain one": _brief(*tcp(8, Tcp(AF11)), Tcp()),
+    "a round trip of 2 ms": _brief(*tcp(4), rtt_ms=2),
+    "a round trip of 200 ms": Scenario(tcp(4), 10, rtt_ms=200, warm_up=5),
+    "marked-tcp at 80 ms": _brief(*MARKED_TCP, rtt_ms=80),
+    "marked-flood at 80 ms": _brief(Udp(AF41, 20), Tcp(), rtt_ms=80),
+    "a marked flood just over the rate": _brief(Udp(AF41, 10.5), Tcp()),
+}
+
+
+def loose_bounds(scenario: Scenario) -> Bounds:
+    """For any steady traffic. On the slowest link the probe is as heavy as a
+    TCP flow, and pays like one. A video that fits the link must come
+    through."""
+    aim_ms = max(5, 1.5 * 1514 * 8e-3 / scenario.mbit)
+    first = scenario.flows[0]
+    fits = (isinstance(first, Udp) and first.dscp == AF41
+            and first.mbit < 0.7 * scenario.mbit)
+    return Bounds(5 * aim_ms, 12 * aim_ms, use=0.88,
+                  cheap_mbit=0.07 * scenario.mbit, call_loss=0.01,
+                  losses=WHOLE if fits else (),
+                  probe_loss=0.05 if scenario.mbit > 2 else 0.3)
