@@ -195,6 +195,8 @@ def part_lines() -> None:
              "tbf + fq_codel": above("fq_codel", TBF),
              f"tbf + fq_codel {brisk}": above(f"fq_codel {brisk}", TBF)}
     dscp = "markflush key dscp"
+    sharing = "dual-srchost nat ingress wash"
+    peers["cake, all on"] = above(f"cake bandwidth 10tbit diffserv4 {sharing}")
     rows: list[tuple[str, list[Cost], str, float]] = [
         ("markflush", above("markflush"), "skbprio", 3),
         (dscp, above(dscp), "skbprio", 3),
@@ -207,6 +209,9 @@ def part_lines() -> None:
           for words, times, most in (("delay 1s", "", 1.1),
                                      ("target 5ms", "", 1.15),
                                      (brisk, f" {brisk}", 1.15))),
+        (f"{dscp} rate R target 5ms order flow {sharing}",
+         above(f"{dscp} {RATE} target 5ms order flow {sharing}"),
+         "cake, all on", 1 / 3),
         ("grq deadline 410us", above("grq deadline 410us"), "fq_codel", 3)]
 
     report.table(f"At limit 256, in {UNIT} above pfifo:",

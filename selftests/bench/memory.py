@@ -53,6 +53,12 @@ def main() -> int:
                                        "for each packet of limit"],
                  ([kind, f"{fixed:.0f}", f"{each:.1f}"]
                   for kind, (fixed, each) in found.items()))
+    extra = {words: idle(f"markflush {words}") - found["markflush"][0]
+             for words in ("target 5ms",
+                           "target 5ms order flow dual-srchost nat")}
+    report.table("What options add, in bytes:", ["options", "idle"],
+                 ([words, f"{more:.0f}"] for words, more in extra.items()))
+    report.target("all options of target", max(extra.values()), 32768)
     for kind, most in ("markflush", 8192), ("harmonic", 2047):
         report.target(f"an idle {kind}", found[kind][0], most)
     for kind, (_, each) in found.items():

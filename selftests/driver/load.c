@@ -6,6 +6,7 @@
  * Packets are used in turn, passing over the rare one that is still queued.
  */
 #include <linux/rtnetlink.h>
+#include <linux/udp.h>
 #include <linux/vmalloc.h>
 #include <net/dsfield.h>
 
@@ -52,6 +53,7 @@ static int offer(struct rig *rig, struct Qdisc *sch, u32 priority, u32 id)
 	else
 		ip_hdr(skb)->tos = priority << 2;
 	/* A flow per value, with the hash that a NIC or a socket would have left. */
+	udp_hdr(skb)->source = htons(priority);
 	skb_set_hash(skb, priority * 0x9e3779b9, PKT_HASH_TYPE_L4);
 
 	spin_lock(qdisc_lock(sch));

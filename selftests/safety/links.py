@@ -12,6 +12,7 @@ from trees import MULTIQUEUE, Tree
 SIZES = (64, 200, 700, 1514)
 VALUES = (1, 1, 1, 2, 5, 40)
 ECT = 2
+MARKED = 0x28 | ECT
 
 _PLAIN = bytes(packets.VIRTIO_HEADER)
 # ARP and LACP, which wait in different parts of the control queue.
@@ -21,7 +22,11 @@ CONTROL = [_PLAIN + packets.ethernet(ethertype, b"\1" + bytes(45))
 
 @functools.cache
 def udp(size: int, tos: int = 0) -> bytes:
-    return _PLAIN + packets.udp(size=size, tos=tos)
+    """Each size is a flow from a host of its own, so that small ones are
+    sparse."""
+    frame = bytearray(packets.udp(size=size, tos=tos))
+    frame[29] = size % 251
+    return _PLAIN + frame
 
 
 @functools.cache
@@ -61,7 +66,7 @@ class Sender:
         elif dice < 0.25:
             self.send_frame(rng.choice(CONTROL), priority)
         else:
-            self.send(priority, rng.choice(SIZES), ECT if dice < 0.4 else 0)
+            self.send(priority, rng.choice(SIZES), MARKED if dice < 0.4 else 0)
 
 
 class Link:

@@ -21,7 +21,7 @@ from typing import Iterator
 import net
 import tap
 from links import VALUES, Sender
-from trees import KINDS, LEAF, MULTIQUEUE, Tc, Tree, expiring
+from trees import KINDS, LEAF, MULTIQUEUE, NO_TARGET, Tc, Tree, expiring
 
 ROUND_SECONDS = (0.2, 0.4, 0.6, 0.8) * 2 + (12,)
 DEVICES = ("d0", "d1", "d2")
@@ -35,10 +35,14 @@ CONTEXT = "/run/job/context"
 
 _VALUED = ("key dscp", "key priority", "key fwmark", "no_split_gso",
            "split_gso", "value 1=9", "value 1=default", "overhead 40",
-           "overhead -64 mpu 84", "atm", "ptm", "noatm")
-_IN_ORDER = _VALUED + ("eager", "lazy", "delay none", "target none", "ecn",
-                       "noecn", "floor 0", "floor 50",
-                       "target 1us interval 2us", "target 5ms interval 100ms")
+           "overhead -64 mpu 84", "atm", "ptm", "noatm", "wash", "nowash")
+_IN_ORDER = _VALUED + (
+    "eager", "lazy", "delay none", NO_TARGET, "ecn", "noecn", "floor 0",
+    "floor 50", "order strict", "flows", "nonat", "egress",
+    *(f"{target} {words}"
+      for target in ("target 1us interval 2us", "target 5ms interval 100ms")
+      for words in ("", "order flow", "order flow dual-srchost nat",
+                    "order flow dual-dsthost nat ingress")))
 OPTIONS = {
     "markflush": _IN_ORDER + ("r 0", "r auto", "alpha 100", "cutoff 5"),
     "pgreedy": _IN_ORDER + ("beta 1.1", "beta inf"),
@@ -201,7 +205,7 @@ def one_round(rng: random.Random, done: collections.Counter[str]) -> None:
         root = subject.tree.tc()[0]
         done["packets sent"] += root["packets"]
         done["packets dropped"] += root["drops"]
-        for counter in ("marked", "signalled", "refused"):
+        for counter in ("marked", "signalled", "refused", "express"):
             done[f"packets {counter}"] += subject.tree.stats().get(counter, 0)
     if rng.random() < 0.7:
         for subject in subjects:

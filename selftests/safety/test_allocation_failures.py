@@ -98,7 +98,8 @@ def test_change(kind):
 @cases(itertools.product(("markflush", "pgreedy"), ("add", "change")))
 def test_a_target(kind, verb):
     client = Client(kind)
-    options = scalar(nl.LIMIT, 300) + scalar(nl.TARGET, 10**6, 8)
+    options = scalar(nl.LIMIT, 300) + scalar(nl.TARGET, 10**6, 8) + b"".join(
+        scalar(number, 1) for number in (nl.ORDER, nl.FLOW_MODE, nl.NAT))
     prepare = {"add": lambda: client.request("del").dump,
                "change": lambda: renew(client)}[verb]
     wanted = ["a target"] + ["this limit"] * (kind == "pgreedy")

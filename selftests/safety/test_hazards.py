@@ -8,8 +8,9 @@ import driver
 import net
 import packets
 from tap import cases, equal, note
-from links import CONTROL, ECT, Live, Stepped
-from trees import CONTROLLED, KINDS, TARGET, VALUED, expiring
+from links import CONTROL, ECT, MARKED, Live, Stepped
+from trees import (CONTROLLED, KINDS, NO_TARGET, SHARING, TARGET, VALUED,
+                   expiring)
 
 
 def total(stats, counter):
@@ -372,7 +373,6 @@ def test_overdue_signals_leave_the_parent_a_packet(parents, kind):
 
 @cases(("markflush", "pgreedy"))
 def test_the_tiers_change_under_a_backlog(kind):
-    """A tier's backlog that drifted would have arrivals refused for good."""
     link, rng = Stepped("drr", f"{kind} limit 30"), random.Random(1)
     other = "cutoff 6" if kind == "markflush" else "floor 0"
     for options in (TARGET, other, "target none", TARGET, "limit 5"):
@@ -405,6 +405,40 @@ def test_the_controller_at_its_extremes(kind):
         link.overload(rng, 10)
         time.sleep(0.02)
         link.tree.check_counts()
+    link.check()
+
+
+def with_express(parents, kind):
+    """A stuck tree with packets in the express queue and in the FIFO."""
+    link = stuck(parents, f"{kind} target 100s interval 1000s {SHARING}")
+    link.fill(*[1] * 12)
+    link.tree.check_counts()
+    return link
+
+
+@cases(itertools.product(("drr", "qfq", "hfsc"), ("markflush", "pgreedy"),
+                         ("delay 1us", "memlimit 1b", "limit 1", NO_TARGET)))
+def test_a_change_meets_packets_in_the_express_queue(parent, kind, change):
+    link = with_express([parent], kind)
+    link.tree.change(f"{kind} {change}")
+    link.send(1)
+    link.tree.check_counts()
+    link.tree.change(f"{kind} memlimit auto")
+    release(link)
+    link.drain()
+    if change in ("limit 1", NO_TARGET):
+        assert link.tree.stats()["express"]
+    link.check()
+
+
+@cases(itertools.product(("markflush", "pgreedy"), ("flap", "replace")))
+def test_the_express_queue_is_reset_and_replaced(kind, step):
+    link = with_express(["drr"], kind)
+    if step == "flap":
+        link.tree.flap()
+    else:
+        link.tree.replace(kind)
+    release(link)
     link.check()
 
 
@@ -460,10 +494,10 @@ def test_the_control_queue_is_reset_replaced_and_deleted(kind):
 
 def test_frames_that_end_inside_a_header():
     """Under KASAN, this shows that the reader and the marker stay inside."""
-    link = stuck([], "markflush key dscp target 1us interval 2us")
+    link = stuck([], f"markflush key dscp target 1us interval 2us {SHARING}")
     frames = []
     for ipv6 in (False, True):
-        ip = packets.udp(tos=ECT, ipv6=ipv6)[14:58]
+        ip = packets.udp(tos=MARKED, ipv6=ipv6)[14:58]
         ppp = bytes.fromhex("110000010040" + ("0057" if ipv6 else "0021"))
         labels = bytes.fromhex("00001040" "00002140")
         for ethertype, body in ((0x86dd if ipv6 else 0x0800, ip),

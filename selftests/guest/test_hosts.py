@@ -1,0 +1,91 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Hosts are told apart. Nine flows are equal, but one host has eight of them.
+The other is then small in its tier, which shows in that it may overtake."""
+import os
+import socket
+
+import frames
+import net
+from stage import DEV
+from tap import cases, equal
+from wire import LAST, SERVER, SERVER6, UDP, Overtaking, ip, ports
+
+PUBLIC = "203.0.113.2"
+BUSY, QUIET = "192.0.2.1", "192.0.2.11"
+
+
+def quiet_host_overtakes(queue, send):
+    """`send` takes a flow's number, of which 0 is the quiet host's, and the
+    last byte of a packet."""
+    queue.change("rate unlimited")
+    for flow in [*range(1, 9), 0] * 6:
+        send(flow, b"-")
+    queue.stall()
+    for flow, end in (1, b"-"), (2, b"-"), (0, LAST):
+        send(flow, end)
+    return queue.last_one_goes_first()
+
+
+def datagram(host, flow, end, down):
+    server = SERVER6 if ":" in host else SERVER
+    if down:
+        return ip(server, UDP, ports(9, 1000 + flow), to=host)[:-1] + end
+    return ip(host, UDP, ports(1000 + flow))[:-1] + end
+
+
+@cases([("markflush", "plain", False, False), ("pgreedy", "VLAN", False, True),
+        ("markflush", "PPPoE", True, False), ("pgreedy", "plain", True, True)])
+def test_by_their_addresses(kind, wrapping, ipv6, down):
+    hosts = ("2001:db8:1::2", "2001:db8:2::2") if ipv6 else (QUIET, BUSY)
+    queue, found = Overtaking(kind, "nat"), {}
+    for mode in ("flows", "dual-srchost", "dual-dsthost"):
+        queue.change(mode)
+        found[mode] = quiet_host_overtakes(queue, lambda flow, end: queue.send(
+            frames.WRAPPINGS[wrapping](
+                datagram(hosts[flow > 0], flow, end, down))))
+    equal(found, {"flows": False, "dual-srchost": not down,
+                  "dual-dsthost": down})
+
+
+def behind_nat():
+    """Returns how to send a flow's packet from the LAN, through the device."""
+    router = net.Router()
+    net.ip(f"addr add {PUBLIC}/24 dev {DEV}",
+           f"route add {QUIET} via {router.SENDER}")
+    net.masquerade(dev=DEV)
+    with router.sender:
+        net.ip(f"addr add {QUIET} dev s0")
+        sockets = [socket.socket(type=socket.SOCK_DGRAM) for _ in range(9)]
+    for flow, sock in enumerate(sockets):
+        sock.bind((BUSY if flow else QUIET, 1000 + flow))
+    return lambda flow, end: sockets[flow].sendto(end * 1000, (SERVER, 9))
+
+
+def only_with_nat(queue, mode, send):
+    for word in ("nonat", "nat"):
+        # A change of mode clears the counts.
+        queue.change("flows")
+        queue.change(f"{mode} {word}")
+        equal(quiet_host_overtakes(queue, send), word == "nat")
+
+
+def test_behind_a_nat_that_the_packets_have_passed():
+    only_with_nat(Overtaking("markflush"), "dual-srchost", behind_nat())
+
+
+@cases([("plain", True), ("PPPoE in two VLANs", True), ("VLAN", False)])
+def test_behind_a_nat_that_has_not_seen_them(wrapping, down):
+    """As on an ifb, or on the way out of a flowtable."""
+    queue = Overtaking("markflush")
+    connect = behind_nat()
+    for flow in range(9):
+        connect(flow, b"")
+    only_with_nat(queue, "dual-dsthost" if down else "dual-srchost",
+                  lambda flow, end: queue.send(frames.WRAPPINGS[wrapping](
+                      datagram(PUBLIC, flow, end, down))))
+
+
+def test_the_module_depends_on_no_other():
+    with open(f"{os.environ['MF_MODULES']}/kernel/sch_markflush.ko",
+              "rb") as module:
+        assert b"\0depends=\0" in module.read()
