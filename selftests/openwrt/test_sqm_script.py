@@ -1,0 +1,113 @@
+# SPDX-License-Identifier: GPL-2.0
+"""markflush.qos turns a user's SQM settings into the recommended lines."""
+import re
+
+import manual
+import net
+import packets
+import sqm
+from sqm import IFB
+from tap import cases, equal
+
+UPLOAD = "rate 19mbit key dscp target 5ms order flow dual-srchost nat"
+DOWNLOAD = "rate 90mbit target 5ms order flow dual-dsthost nat ingress"
+EF = 46 << 2
+
+
+def options(dev):
+    """With -d, tc would show a stab."""
+    shown = net.qdisc(dev, "-d")
+    assert "stab" not in shown and "linklayer" not in shown, shown
+    return shown["options"]
+
+
+def check(dev, words):
+    """The device has what those words would give if they were typed."""
+    net.tc(f"qdisc add dev {net.dummy('typed')} root markflush {words}")
+    equal(options(dev), options("typed"))
+    net.ip("link del typed")
+
+
+def test_the_manuals_settings_give_the_manuals_lines():
+    page = manual.page("openwrt")
+    uci = dict(re.findall(r"^\toption (\w+) '(.*)'", page, re.M))
+    equal(uci["script"], sqm.SCRIPT.name)
+    sqm.ethernet()
+    sqm.start(UPLINK=uci["upload"], DOWNLINK=uci["download"],
+              LINKLAYER=uci["linklayer"], OVERHEAD=uci["overhead"],
+              STAB_MPU=uci["tcMPU"])
+    lines = dict(re.findall(r"^(\w*wan): +markflush (.*)", page, re.M))
+    equal(sorted(lines), [IFB, "wan"])
+    for dev, words in lines.items():
+        check(dev, words)
+
+
+@cases([
+    ({"OVERHEAD": "44", "ITARGET": "auto", "ETARGET": "default"}, "", "wash"),
+    ({"LINKLAYER": "atm", "OVERHEAD": "010", "LLAM": "tc_stab",
+      "EECN": "NOECN", "ZERO_DSCP_INGRESS": "0"},
+     "overhead -4 atm noecn", "overhead -4 atm"),
+    ({"IECN": "NOECN", "ETARGET": "8ms", "ILIMIT": "500",
+      "IGNORE_DSCP_INGRESS": "0", "EQDISC_OPTS": "nat dual-srchost ptm",
+      "IQDISC_OPTS": "nonat memlimit 1m"},
+     "target 8ms ptm", "noecn limit 500 key dscp wash nonat memlimit 1m")])
+def test_settings_become_words(settings, upload, download):
+    sqm.ethernet()
+    sqm.start(**settings)
+    check("wan", f"{UPLOAD} {upload}")
+    check(IFB, f"{DOWNLOAD} {download}")
+
+
+def test_a_device_with_no_header_keeps_all_the_overhead():
+    net.run("modprobe tun")
+    net.ip("tuntap add wan mode tun")
+    sqm.start(LINKLAYER="ethernet", OVERHEAD="34", STAB_MPU="68")
+    equal([(options(dev)["overhead"], options(dev)["mpu"])
+           for dev in ("wan", IFB)], [(34, 68)] * 2)
+
+
+@cases([("1", "1", 1, 0), ("0", "1", 2, 0), ("0", "0", 2, EF)])
+def test_the_downloads_dscp(ignore, clear, values, leaves_with):
+    sqm.ethernet()
+    sqm.start(IGNORE_DSCP_INGRESS=ignore, ZERO_DSCP_INGRESS=clear, UPLINK="0")
+    equal([q["kind"] for q in net.qdiscs("wan")], ["noqueue", "ingress"])
+    capture, isp = packets.Capture(IFB), packets.Injector("isp")
+    for tos in (EF, 0):
+        isp.send(packets.udp(tos=tos))
+    net.wait_for(lambda: net.qdisc(IFB)["packets"] == 2, "the download")
+    equal(len(net.qdisc(IFB)["values"]), values)
+    equal(sorted(seen.frame[15] for seen in capture.read()), [0, leaves_with])
+
+
+def test_a_second_start_keeps_nothing_of_the_first():
+    sqm.ethernet()
+    sqm.start(LINKLAYER="atm", EECN="NOECN", IECN="NOECN")
+    sqm.start()
+    check("wan", UPLOAD)
+    check(IFB, f"{DOWNLOAD} wash")
+
+
+def test_cakes_extra_words_are_left_out_with_a_warning():
+    sqm.ethernet()
+    done = sqm.attempt(EQDISC_OPTS="nat ack-filter", IQDISC_OPTS="*")
+    equal(done.returncode, 0)
+    assert re.fullmatch(r"WARNING: .*eqdisc_opts.*: .*ack-filter.*\n"
+                        r"WARNING: .*iqdisc_opts.*: .*\"\*\".*\n",
+                        done.stderr), done.stderr
+    check("wan", UPLOAD)
+    check(IFB, f"{DOWNLOAD} wash")
+
+
+@cases([({"TC_LIB_DIR": "/nonexistent"}, "tc-bpf or tc-full"),
+        ({"DOWNLINK": "90M"}, "option download must be a whole number"),
+        ({"LINKLAYER": "atm", "OVERHEAD": "1+1"}, "option overhead must be"),
+        ({"LINKLAYER": "adsl"}, "option linklayer must be"),
+        ({"ITARGET": "soon"}, "target")])
+def test_a_refusal_names_its_cause_and_changes_nothing(settings, cause):
+    sqm.ethernet()
+    net.tc("qdisc add dev wan root pfifo")
+    before = net.qdiscs(flags=""), net.ip("link show")
+    done = sqm.attempt(**settings)
+    assert done.returncode and cause in done.stderr, done.stderr
+    equal(done.stderr.count("\n"), 1)
+    equal((net.qdiscs(flags=""), net.ip("link show")), before)
