@@ -11,7 +11,7 @@
 #include "netlink_snapshot.h"
 #include "words.h"
 
-#define DUMP_ROOM	32768
+#define DUMP_SIZE	32768
 
 struct dump {
 	struct snapshot *snapshot;
@@ -98,7 +98,7 @@ static int read_qdisc(const struct nlmsghdr *message, void *data)
 
 static bool dump_qdiscs(struct mnl_socket *nl, struct dump *dump)
 {
-	static u64 buffer[DUMP_ROOM / sizeof(u64)];
+	static u64 buffer[DUMP_SIZE / sizeof(u64)];
 	struct nlmsghdr *request = mnl_nlmsg_put_header(buffer);
 	int status = MNL_CB_OK;
 
