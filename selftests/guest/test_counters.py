@@ -7,7 +7,7 @@ import re
 
 import net
 import packets
-from stage import (DEV, ROOT, Stage, Stalled, check_counters, column, driven,
+from stage import (DEV, Stage, Stalled, check_counters, column, driven,
                    traced)
 from tap import cases, equal
 

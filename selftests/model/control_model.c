@@ -123,7 +123,8 @@ static bool light(struct rule *r, const struct rule_packet *p)
 {
 	const struct rule_group *tier = &r->tiers[tier_of(r, p)], *host = host_of(r, p);
 
-	if (r->by_host && (host->bytes + p->len) * tier->bytes < tier->squares / 2 && !crowded(tier))
+	if (r->by_host && (host->bytes + p->len) * tier->bytes < tier->squares / 2 &&
+	    !crowded(tier))
 		return true;
 	return (r->flows[tier_of(r, p)][p->flow] + p->len) * host->bytes < host->squares / 2 &&
 	       !crowded(host);
@@ -169,9 +170,8 @@ static bool overloaded(const struct rule *r)
 
 static u32 allowance(struct rule *r, const struct rule_packet *p)
 {
-	u32 tier = tier_of(r, p), drop_tier = min_t(u32, cheapest_with(r, 3), r->dearest_payer);
+	u32 tier = tier_of(r, p), drop_tier = cheapest_with(r, 3);
 
-	drop_tier = max_t(u32, drop_tier, cheapest_with(r, 2));
 	if (!overloaded(r) || tier > drop_tier || protected(r, tier) || light(r, p))
 		return 0;
 	return 2 + (tier < drop_tier) + !heavy(r, p);
@@ -314,8 +314,6 @@ static void press(struct rule *r, const struct rule_packet *p, bool above, s64 n
 	s64 above_from = above ? max_t(s64, p->arrival, r->departed) : now;
 
 	r->pressure = max_t(s64, r->pressure - 16 * (above_from - r->departed), 0);
-	if (r->pressure < 3 * r->interval)
-		r->dearest_payer = 0;
 	if (now - p->arrival > 4 * r->target || r->pressure >= 3 * r->interval)
 		r->pressure = min_t(s64, r->pressure + now - above_from, 6 * r->interval);
 	r->departed = now;
@@ -332,8 +330,6 @@ static u32 judge(struct rule *r, const struct rule_packet *p, s64 now)
 		(behind > r->ingress_backlog || wait >= 100000000);
 	due = signal_is_due(r, above, now);
 	press(r, p, above, now);
-	if (above && overloaded(r))
-		r->dearest_payer = max_t(u32, r->dearest_payer, cheapest_with(r, 2));
 	if (above && allowance(r, p) && wait > allowance(r, p) * r->target)
 		return MF_REFUSED;
 	if (!due || tier_of(r, p) != cheapest_with(r, 2) || !heavy(r, p))

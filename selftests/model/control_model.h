@@ -50,7 +50,6 @@ struct rule {
 	u32 count, last_count;
 	bool above, signalling;
 	s64 pressure, departed;
-	u32 dearest_payer;
 };
 
 void rule_arrive(struct rule *r, struct rule_packet p);

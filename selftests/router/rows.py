@@ -1,5 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """The traffic that a router's queue must cope with, and how well."""
+from typing import Any
+
 from scenarios import (AF11, AF41, BE, CALL, CS1, EF, LE, PROBE, Bounds, Flow,
                        Scenario, Tcp, Udp, tcp)
 
@@ -61,9 +63,9 @@ def _from_the_start(*flows: Flow, mbit: float = 20) -> Scenario:
 
 # What users have met. A wait here may be four targets, which is the longest
 # allowance; on a slow link the target is the time of 1.5 packets. The 99th
-# percentile may also hold what piles up in the three intervals before overload.
+# percentile may also hold what piles up in three intervals, before overload.
 FIELD: Rows = {
-    # Each pulse fills the queue once, and pushes out up to 150 ms of the probe.
+    # Each pulse fills the queue, and pushes out up to 150 ms of the probe.
     "short-pulses": (Scenario((Udp(AF41, 40, pulse=0.25), Tcp())),
                      Bounds(20, 160, tcp_mbit=(1,), probe_loss=0.3)),
     "a-flood-joins": (_from_the_start(Udp(AF41, 40, start=3), Tcp()),
@@ -74,7 +76,8 @@ FIELD: Rows = {
                     Bounds(100, 120, tcp_mbit=(1.5,))),
     # These bursts are over before an overload has begun, so they all queue.
     # The video fills 73% of the link, and at times leaves less than the floor.
-    "slow-bursts": (Scenario((Udp(AF41, 1.2), Udp(BE, 4, pulse=0.2)), 2),
+    "slow-bursts": (Scenario((Udp(AF41, 1.2), Udp(BE, 4, pulse=0.2)), 2,
+                             seconds=40),
                     Bounds(160, 320, losses=(0.02,), probe_loss=0.1)),
     "256-kbit": (_from_the_start(Udp(BE, 10, start=1, stop=2), mbit=0.256)
                  ._replace(call=Udp(EF, 0.02, 60), probe=Udp(BE, 0.005, 60)),
@@ -92,16 +95,17 @@ FIELD: Rows = {
 }
 
 _NO_WAIT = {"median_ms": 1, "p99_ms": 3}
-_SHARED_BOUNDS: dict[str, dict[str, float]] = {
+_SHARED_BOUNDS: dict[str, dict[str, Any]] = {
     **{name: {**_NO_WAIT, "probe_ms": 1} for name in (
         "one", "eight", "video", "cheap-flood", "marked-flood")},
     "pulses": {"median_ms": 1, "p99_ms": 20}}
 _MEETING = Udp(BE, 2, 1200, host=1)
 
+# A host with one TCP flow is signalled at half of the link, and falls to 0.7
+# of that. The rows with twenty flows beside it ask for no less.
 SHARED: Rows = {name: (scenario.shared(), bounds) for name, (scenario, bounds)
                 in {
-    **{name: (scenario, Bounds(**{**bounds._asdict(),
-                                  **_SHARED_BOUNDS.get(name, {})}))
+    **{name: (scenario, bounds._replace(**_SHARED_BOUNDS.get(name, {})))
        for name, (scenario, bounds) in STRICT.items()},
     "web": (Scenario((Udp(BE, 1.2, 30000, kind="web"), *tcp(4))),
             Bounds(1, 3, first_flow_ms=80)),
@@ -110,7 +114,7 @@ SHARED: Rows = {name: (scenario.shared(), bounds) for name, (scenario, bounds)
     "hosts": (Scenario((Tcp(host=1), *tcp(8, Tcp(host=2))), 50, seconds=6),
               Bounds(1, 3, tcp_mbit=(18,))),
     "one-upload-beside-20": (Scenario((Tcp(host=1), *tcp(20, Tcp(host=2))),
-                                      19), Bounds(1, 3, tcp_mbit=(7,))),
+                                      19), Bounds(1, 3, tcp_mbit=(6.3,))),
     "a-meeting-beside-20": (Scenario((_MEETING, *tcp(20, Tcp(host=2))), 19),
                             Bounds(1, 3, losses=WHOLE)),
 }.items()}
@@ -133,7 +137,7 @@ INGRESS: Rows = {
     "one-download-beside-20": (
         _download(Tcp(host=1), *tcp(20, Tcp(host=2)), options=_BY_HOST)
         ._replace(warm_up=12),
-        Bounds(5, 20, tcp_mbit=(5,))),
+        Bounds(5, 20, tcp_mbit=(4.2,))),
     "a-meeting-beside-20-downloads": (
         _download(_MEETING, *tcp(20, Tcp(host=2)), options=_BY_HOST),
         Bounds(5, 20, losses=WHOLE)),
@@ -183,7 +187,13 @@ def loose_bounds(scenario: Scenario) -> Bounds:
     first = scenario.flows[0]
     fits = (isinstance(first, Udp) and first.dscp == AF41
             and first.mbit < 0.7 * scenario.mbit)
-    return Bounds(5 * aim_ms, 12 * aim_ms, use=0.88,
+    # Where UDP alone about fills the link, overload comes and goes. Each time
+    # the wait first passes four aims, and then grows for three intervals, at
+    # up to a third over the rate.
+    udp = sum(flow.mbit for flow in scenario.flows if isinstance(flow, Udp))
+    on_the_edge = 0.7 < (udp + CALL.mbit + PROBE.mbit) / scenario.mbit < 1.2
+    return Bounds(5 * aim_ms,
+                  4 * aim_ms + 100 if on_the_edge else 12 * aim_ms, use=0.88,
                   cheap_mbit=0.07 * scenario.mbit, call_loss=0.01,
                   losses=WHOLE if fits else (),
                   probe_loss=0.05 if scenario.mbit > 2 else 0.3)

@@ -17,6 +17,11 @@ def total(stats, counter):
     return sum(row[counter] for row in stats["values"])
 
 
+def strict(kinds):
+    """For tests that fill `limit`, which the express queue is outside of."""
+    return [kind for kind in kinds if SHARING not in kind]
+
+
 def release(link):
     """Set a "stuck" root going. It takes a packet to wake it."""
     link.tree.tc("qdisc change dev d0 root tbf rate 1gbit burst 1600 limit 1m")
@@ -39,7 +44,7 @@ def test_a_limit_of_0(kind):
     link.check()
 
 
-@cases(KINDS)
+@cases(strict(KINDS))
 def test_evicting_when_the_only_packet_is_parked(kind):
     link = stuck([], f"{kind} limit 1")
     for limit in (1, 2):
@@ -52,7 +57,7 @@ def test_evicting_when_the_only_packet_is_parked(kind):
     link.check()
 
 
-@cases(VALUED)
+@cases(strict(VALUED))
 def test_alternating_values_at_limit_1(kind):
     link = stuck([], f"{kind} limit 1")
     link.fill(*[1, 40] * 5)
@@ -130,7 +135,7 @@ def test_a_memlimit_below_one_packet(parent, kind):
     link.check()
 
 
-@cases(VALUED)
+@cases(strict(VALUED))
 def test_one_large_arrival_evicts_several(kind):
     link = stuck(["htb"], f"{kind} memlimit 8k")
     for _ in range(16):
@@ -143,7 +148,7 @@ def test_one_large_arrival_evicts_several(kind):
     link.check()
 
 
-@cases(KINDS)
+@cases(strict(KINDS))
 def test_shrinking_past_a_parked_packet_with_mixed_sizes(kind):
     link = stuck([], f"{kind} limit 20")
     link.fill(*[1, 5, 40] * 5)
@@ -278,8 +283,8 @@ def test_a_limit_derived_from_an_extreme_mtu(mtu, limit):
     equal(net.qdisc("d0")["options"]["limit"], limit)
 
 
-@cases(KINDS)
-def test_a_reset_gives_back_all_the_room(kind):
+@cases(strict(KINDS))
+def test_a_reset_frees_all_places(kind):
     link = Live("root", f"{kind} limit 6 rate 8bit "
                 + expiring(kind, "1000s"))
     for _ in range(2):
@@ -334,7 +339,7 @@ def test_an_idle_device_gets_the_whole_of_a_gso_packet(parents, kind):
     equal(link.tree.stats()["drops"], 0)
 
 
-@cases(VALUED)
+@cases(strict(VALUED))
 def test_parents_count_each_dropped_piece(kind):
     link = Live("htb>prio", f"{kind} limit 3 rate 8bit "
                 + expiring(kind, "1000s"))
@@ -351,7 +356,7 @@ def test_parents_count_each_dropped_piece(kind):
 def test_signals_under_a_parent_that_always_peeks(parents, kind):
     link = Live(parents, kind)
     for tos, counter in ((ECT, "marked"), (0, "signalled")):
-        equal(link.tree.stats()["drops"], 0)
+        equal(link.tree.stats()["signalled"], 0)
         for _ in range(20):
             link.sender.send(1, 1514, tos)
         link.check()
@@ -359,15 +364,17 @@ def test_signals_under_a_parent_that_always_peeks(parents, kind):
     equal(link.tree.stats("1:")["drops"], link.tree.stats()["drops"])
 
 
-@cases(itertools.product(("qfq", "drr>qfq"), CONTROLLED))
-def test_overdue_signals_leave_the_parent_a_packet(parents, kind):
-    link = Stepped(parents, kind)
+@cases(itertools.product(("qfq", "drr>qfq"), CONTROLLED,
+                         ("egress", "ingress")))
+def test_overdue_drops_leave_the_parent_a_packet(parents, kind, side):
+    """Such waits are an overload, except with `ingress`, which has none."""
+    link = Stepped(parents, f"{kind} {side}")
     for count in range(1, 9):
         for _ in range(count):
             link.send(1, 3000)
         while link.dequeue():
             time.sleep(0.5)
-    assert link.tree.stats()["signalled"]
+    assert link.tree.stats()["signalled" if side == "ingress" else "refused"]
     link.check()
 
 
@@ -447,7 +454,7 @@ def send_to_the_control_queue(link, count):
         link.sender.send_frame(CONTROL[number % len(CONTROL)], 1)
 
 
-@cases(VALUED)
+@cases(strict(VALUED))
 def test_the_control_queue_overflows_and_the_limits_shrink(kind):
     link = stuck(["drr"], f"{kind} limit 4")
     link.fill(5, 5, 5, 5)
@@ -494,7 +501,9 @@ def test_the_control_queue_is_reset_replaced_and_deleted(kind):
 
 def test_frames_that_end_inside_a_header():
     """Under KASAN, this shows that the reader and the marker stay inside."""
-    link = stuck([], f"markflush key dscp target 1us interval 2us {SHARING}")
+    # Without `ingress` this would be an overload, which drops and never marks.
+    link = stuck([], "markflush key dscp target 1us interval 2us ingress "
+                 + SHARING)
     frames = []
     for ipv6 in (False, True):
         ip = packets.udp(tos=MARKED, ipv6=ipv6)[14:58]
@@ -508,6 +517,7 @@ def test_frames_that_end_inside_a_header():
     for frame in frames:
         injector.send(frame)
     equal(total(link.tree.stats(), "backlog"), len(frames))
+    time.sleep(0.5)
     release(link)
     link.check()
     assert link.tree.stats()["marked"]
@@ -555,7 +565,7 @@ def behind_one(link, send):
     raise AssertionError(f"no packet stays: {link.tree}")
 
 
-@cases(VALUED)
+@cases(strict(VALUED))
 def test_push_out_takes_a_parent_under_hfsc_through_zero(kind):
     link = throttled_hfsc("prio", f"{kind} limit 1")
     before, after = behind_one(link, lambda: link.send(2))
@@ -576,9 +586,11 @@ def test_so_does_a_tbf_that_counts_segments_late(between, kind):
     link.check()
 
 
-@cases(VALUED)
+@cases(strict(VALUED))
 def test_a_drop_that_is_still_owed_when_the_queue_changes(kind):
     leaf = f"{kind} limit 1 memlimit 9k {expiring(kind, '10s')}"
+    # In an overload both segments may be refused, and then nothing is owed.
+    leaf += " ingress" * (TARGET in kind)
     link = throttled_hfsc("prio>tbf", leaf)
     for end in (lambda: link.send(3),
                 lambda: link.tree.change(f"{kind} memlimit 1"),

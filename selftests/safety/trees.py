@@ -20,9 +20,9 @@ PACE = "4mbit"
 # Short enough for a dozen packets at that pace to earn signals.
 TARGET = "target 1ms interval 8ms"
 SHARING = "order flow dual-srchost nat wash"
-CONTROLLED = (f"markflush {TARGET}", f"pgreedy {TARGET}")
-# The two kinds share the code of these options, so one stands for both.
-CONTROLLED += (f"markflush {TARGET} {SHARING}",)
+# The two kinds share the code of those options, so one stands for both.
+CONTROLLED = (f"markflush {TARGET}", f"pgreedy {TARGET}",
+              f"markflush {TARGET} {SHARING}")
 NO_TARGET = "target none order strict flows nonat egress"
 VALUED = net.VALUED + CONTROLLED
 KINDS = net.KINDS + CONTROLLED

@@ -1,13 +1,21 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Random scenarios. A seed always gives the same one. */
 #include <math.h>
+#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 #include "scenario.h"
 
-#define add_words(s, ...) \
-	snprintf(strchr((s)->words, 0), sizeof((s)->words) - strlen((s)->words), __VA_ARGS__)
+static __printf(2, 3) void add_words(struct scenario *s, const char *format, ...)
+{
+	size_t len = strlen(s->words);
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(s->words + len, sizeof(s->words) - len, format, args);
+	va_end(args);
+}
 
 static bool one_in(u32 n)
 {

@@ -23,8 +23,10 @@ static char why[128];
 /* Whether it would send at least @rate, evenly and all the time. */
 static bool wants(const struct source *source, double rate)
 {
+	bool even = source->burst == 1 && !source->pulse;
+
 	return !source->start && source->stop == DURATION &&
-	       (source->tcp_flows || (source->rate >= rate && source->burst == 1 && !source->pulse));
+	       (source->tcp_flows || (source->rate >= rate && even));
 }
 
 /* Bit N: some source has the value 2^N. */
@@ -66,7 +68,7 @@ static enum verdict call_is_whole(const struct scenario *s, const struct outcome
 
 	for (const struct source *p = s->sources + 1; p < s->sources + s->source_count; p++)
 		if (p->value == s->sources[0].value)
-			flows += p->spray ? INFINITY : p->tcp_flows ?: 1;
+			flows += p->spray ? HUGE_VAL : (double)(p->tcp_flows ?: 1);
 	if (flows > 1 && flows * s->sources[0].rate > o->floor * s->rate)
 		return NOT_MADE;
 	return loses_next_to_nothing(o, 0);
@@ -239,7 +241,8 @@ int main(int argc, char **argv)
 		try_seed(seed);
 	for (size_t i = 0; i < ARRAY_SIZE(promises); i++) {
 		const struct promise *p = &promises[i];
-		bool ok = p->verdicts[KEPT] && p->verdicts[BROKEN] <= p->may_break * p->verdicts[KEPT];
+		bool ok = p->verdicts[KEPT] &&
+			  p->verdicts[BROKEN] <= p->may_break * p->verdicts[KEPT];
 
 		printf("%s %zu - %s: kept in %u scenarios, broken in %u\n", ok ? "ok" : "not ok",
 		       i + 1, p->title, p->verdicts[KEPT], p->verdicts[BROKEN]);

@@ -217,8 +217,9 @@ def test_a_trace_can_name_hosts(header, mode, share):
 
 @cases(("egress", "ingress"))
 def test_ingress_charges_the_link_for_what_it_drops(word):
-    found = replay(flood(0), f"{SLOTTED} --no-baselines --sends {path('sends')}"
-                   f" --qdisc 'markflush target 5ms {word}'")["policies"][0]
+    found = replay(flood(0), f"{SLOTTED} --sends {path('sends')} --qdisc"
+                   f" 'markflush target 5ms {word}' --no-baselines"
+                   )["policies"][0]
     with open(path("sends")) as file:
         last = float(list(file)[-1].split(",")[2])
     call = found["classes"][0]["sent"]

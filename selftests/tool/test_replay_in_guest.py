@@ -3,10 +3,11 @@
 import itertools
 import socket
 import subprocess
+import time
 
 import naive
 import net
-from command import path, result, sends, slot_trace
+from command import csv, path, result, sends, slot_trace
 from driver import Driver
 from tap import cases, equal
 
@@ -27,6 +28,28 @@ def test_replay_sends_what_the_kernel_sends(qdisc, our_name=None):
     sent = [(number, time) for number, time in sent if number]
     assert 100 < len(sent) < next(numbers) - 20
     equal(sends(slot_trace(slots), our_name or qdisc), sent)
+
+
+@cases(["markflush limit 40", "pgreedy limit 40 eager floor 25%"])
+def test_so_it_does_with_a_target(qdisc):
+    """No threshold is near a whole slot, as the guest's clock runs on."""
+    qdisc += " target 25.3ms interval 103.7ms"
+    slots = [[1, 4] + [16] * (slot % 7 == 0) if slot % 150 < 90 else []
+             for slot in range(300)]
+    net.tc(f"qdisc add dev {net.dummy(options='')} root {qdisc}")
+    driver, numbers, sent = Driver("d0"), itertools.count(1), []
+    driver.reset()
+    start = time.monotonic()
+    for slot, values in enumerate(slots):
+        time.sleep(max(0, start + slot / 100 - time.monotonic()))
+        for value in values:
+            driver.enqueue(next(numbers), value, 1250)
+        sent.append((driver.dequeue().id, slot / 100))
+    stats = net.qdisc("d0")
+    assert stats["signalled"] > 5 and stats["refused"] > 50, stats
+    trace = csv((slot / 100, 1250, value)
+                for slot, values in enumerate(slots) for value in values)
+    equal(sends(trace, qdisc, "--rate 1mbit"), [s for s in sent if s[0]])
 
 
 @cases(["LINUX_SLL", "LINUX_SLL2"])

@@ -7,6 +7,7 @@ import pty
 import re
 import struct
 import subprocess
+import time
 import termios
 
 import net
@@ -66,17 +67,21 @@ def test_watch_names_the_classes_and_says_what_is_not_exact():
 
 def test_watch_shows_who_pays_under_a_target_and_compares_with_nothing():
     net.tc(f"qdisc add dev {net.dummy()} root markflush rate 800kbit"
-           " limit 9000 key dscp target 5ms")
-    run("--help")
+           " key dscp target 5ms")
     injector = packets.Injector("d0")
-    for number in range(8000):
-        injector.send(packets.udp(size=1000, tos=number % 2))
-    screen = run("watch --count 1 --interval 2s")
+    with subprocess.Popen([PROGRAM, "watch", "--interval", "2s", "--count",
+                           "1"], stdout=subprocess.PIPE, text=True) as child:
+        # An overload lasts only while the flood does. Half of it takes marks.
+        while child.poll() is None:
+            for tos in (0, 1):
+                injector.send(packets.udp(size=1000, tos=tos))
+            time.sleep(0.01)
+        screen = child.stdout.read()
     figure(r"target +[\d.]+ ms; paying: cheap; flooding: cheap$", screen)
-    marked, signalled = figure(r"marked/s signalled/s refused/s  class\n"
-                               r" +2 +(\d+) +(\d+) +0  cheap: be", screen)
-    assert int(marked) and int(signalled), screen
-    figure(r"^ +2 .* signalled +\d+$", screen)
+    rates = figure(r"marked/s signalled/s refused/s  class\n"
+                   r" +2 +(\d+) +(\d+) +(\d+)  cheap: be", screen)
+    assert all(map(int, rates)), screen
+    figure(r"^ +2 .* refused +\d+$", screen)
     figure(r"^  wait +median [\d.]+ m?s, 99th percentile [\d.]+ m?s$", screen)
     assert "score" not in screen and "pfifo" not in screen, screen
 

@@ -5,7 +5,7 @@
  * Senders that react get CoDel's signals, which fall on the heavy flows of the
  * cheapest tier that has more than its floor. Senders that do not react cause
  * overload. Then the cheapest tiers' packets have an allowance, and are dropped if
- * they wait longer. Documentation/target.md has the whole rule. Times are in ns.
+ * they wait longer. Documentation/architecture.md has the rule. Times are in ns.
  */
 #ifndef MARKFLUSH_AQM_H
 #define MARKFLUSH_AQM_H
@@ -117,17 +117,12 @@ static inline u32 mf_aqm_payer(const struct mf_aqm *a)
 	return mf_cheapest_with(&a->counts, a->floor);
 }
 
-/* In overload, the dearest tier whose packets are dropped. A tier that has had to pay goes
- * on paying until a cheaper one is well above its floor. That margin is for TCP, which the
- * signals hold at about the floor.
+/* In overload, the dearest tier whose packets are dropped. The margin is for TCP, which
+ * the signals hold at about the floor.
  */
 static inline u32 mf_aqm_drop_tier(const struct mf_aqm *a)
 {
-	u32 tier = mf_aqm_payer(a), enough = mf_share_of(&a->counts, a->floor * 3 / 2, 3);
-
-	while (tier < a->overload.dearest_payer && a->counts.shares[tier] < enough)
-		tier++;
-	return tier;
+	return mf_cheapest_with(&a->counts, a->floor * 3 / 2);
 }
 
 static inline bool mf_aqm_protects(const struct mf_aqm *a, u32 tier)
@@ -207,10 +202,9 @@ static __always_inline enum mf_verdict mf_aqm_judge(struct mf_aqm *a, const stru
 	due = mf_codel_above(&a->codel, now, a->interval);
 	mf_overload_above(&a->overload, now - wait, wait > MF_LONG_WAIT * a->target, now,
 			  a->interval);
-	if (mf_aqm_is_overloaded(a)) {
-		u32 allowance = wait > 2 * a->target ? mf_allowance(a, s) : 0;
+	if (wait > 2 * a->target && mf_aqm_is_overloaded(a)) {
+		u32 allowance = mf_allowance(a, s);
 
-		a->overload.dearest_payer = max_t(u32, a->overload.dearest_payer, mf_aqm_payer(a));
 		if (allowance && wait > allowance * a->target)
 			return MF_REFUSE;
 	}

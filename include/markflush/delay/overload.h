@@ -14,7 +14,6 @@
 struct mf_overload {
 	s64 pressure;
 	s64 updated;
-	u32 dearest_payer;	/* of the tiers that have taken the signals in this overload */
 };
 
 static inline bool mf_is_overloaded(const struct mf_overload *o, s64 interval)
@@ -25,12 +24,9 @@ static inline bool mf_is_overloaded(const struct mf_overload *o, s64 interval)
 /* Since the last call, the queue has been empty or below the target. */
 static inline void mf_overload_below(struct mf_overload *o, s64 now, s64 interval)
 {
-	if (o->pressure) {
-		s64 passed = now - o->updated;
+	s64 passed = now - o->updated;
 
-		o->pressure = passed > o->pressure / 16 ? 0 : o->pressure - 16 * passed;
-		o->dearest_payer = mf_is_overloaded(o, interval) ? o->dearest_payer : 0;
-	}
+	o->pressure = passed > o->pressure / 16 ? 0 : o->pressure - 16 * passed;
 	o->updated = now;
 }
 
@@ -41,7 +37,8 @@ static __always_inline void mf_overload_above(struct mf_overload *o, s64 arrival
 	if (arrival > o->updated)
 		mf_overload_below(o, arrival, interval);
 	if (long_wait || mf_is_overloaded(o, interval))
-		o->pressure = min_t(s64, o->pressure + now - o->updated, MF_OVERLOAD_TOP * interval);
+		o->pressure = min_t(s64, o->pressure + now - o->updated,
+				    MF_OVERLOAD_TOP * interval);
 	o->updated = now;
 }
 

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The two steps that `target` adds to a packet's path: one before the policy admits it,
- * and one after the policy has given it up.
+ * and one after the policy has given it up. They are not inlined, or they would take
+ * registers from the packets that skip them.
  */
 #ifndef MARKFLUSH_DELAY_STEPS_H
 #define MARKFLUSH_DELAY_STEPS_H
@@ -12,9 +13,9 @@ enum mf_place { MF_IN_FIFO, MF_IN_EXPRESS, MF_NOWHERE };
 static __always_inline u32 mf_aqm_find_host(struct mf_queue *q, struct mf_node *node)
 {
 	bool source = q->cfg.opt[TCA_MF_FLOW_MODE] == TC_MF_FLOW_DUAL_SRC;
+	u32 address = mf_hash_add(0, source ? q->flow.src : q->flow.dst);
 
-	return mf_host_find(q->aqm->counts.hosts, mf_hash_add(0, source ? q->flow.src : q->flow.dst) +
-						  mf_aqm_tier(q->aqm, node));
+	return mf_host_find(q->aqm->counts.hosts, address + mf_aqm_tier(q->aqm, node));
 }
 
 /* Returns whether an arrival has joined the express queue. It counts as sent at once. */
@@ -53,8 +54,8 @@ static __always_inline bool mf_aqm_makes_way(enum mf_kind kind, struct mf_queue 
 }
 
 /* Returns where an arrival goes. If nowhere, it is among the victims. */
-static MF_OUT_OF_LINE enum mf_place mf_aqm_enqueue(enum mf_kind kind, struct mf_queue *q,
-						   struct mf_node *node, u32 size)
+static noinline enum mf_place mf_aqm_enqueue(enum mf_kind kind, struct mf_queue *q,
+					     struct mf_node *node, u32 size)
 {
 	struct mf_buffer *buf = &q->policy.buf;
 	struct mf_sender sender;
@@ -77,8 +78,7 @@ static MF_OUT_OF_LINE enum mf_place mf_aqm_enqueue(enum mf_kind kind, struct mf_
 }
 
 /* Returns whether a packet from the FIFO is sent. If not, it is among the victims. */
-static MF_OUT_OF_LINE bool mf_aqm_dequeue(struct mf_queue *q, struct mf_node *node, u32 size,
-					  s64 now)
+static noinline bool mf_aqm_dequeue(struct mf_queue *q, struct mf_node *node, u32 size, s64 now)
 {
 	struct mf_sender sender = mf_sender_of(q->aqm, node, size);
 	struct mf_buffer *buf = &q->policy.buf;
