@@ -34,7 +34,7 @@ static __always_inline struct mf_frame mf_frame_of(const struct sk_buff *skb)
 	return frame;
 }
 
-void mf_wash(struct sk_buff *skb);
+void mf_clear_dscp(struct sk_buff *skb);
 int mf_filter(struct Qdisc *sch, struct sk_buff *skb, struct sk_buff **to_free);
 s64 mf_txtime(const struct sk_buff *skb, s64 now, s64 otherwise);
 struct tcf_block *mf_filter_block(struct Qdisc *sch, unsigned long cl,
@@ -51,6 +51,13 @@ static __always_inline u32 mf_key_of(const struct mf_sched *q, const struct sk_b
 	if (likely(mf_opt(q, TCA_MF_KEY) == TC_MF_KEY_PRIORITY))
 		return skb->priority;
 	return (skb->mark & mask) >> __ffs(mask);
+}
+
+/* After any splitting, as the pieces of a merged packet may keep their own headers. */
+static __always_inline void mf_wash(const struct mf_sched *q, struct sk_buff *skb)
+{
+	if (unlikely(mf_opt(q, TCA_MF_WASH)))
+		mf_clear_dscp(skb);
 }
 
 /* For grq, on the monotonic clock. */

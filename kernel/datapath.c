@@ -101,6 +101,7 @@ static __always_inline bool mf_offer(enum mf_kind kind, struct Qdisc *sch, struc
 {
 	struct mf_sched *q = qdisc_priv(sch);
 
+	mf_wash(q, skb);
 	arrival.size = mf_size(q, skb);
 	mf_count_in(sch, skb, mf_row_find(q->stats, arrival.value));
 	return mf_queue_enqueue(kind, &q->queue, mf_node(skb), &arrival);
@@ -148,9 +149,8 @@ static __always_inline int mf_enqueue(enum mf_kind kind, struct sk_buff *skb, st
 
 	frame = mf_frame_of(skb);
 	key = mf_key_of(q, skb, frame);
-	if (unlikely(mf_opt(q, TCA_MF_WASH)))
-		mf_wash(skb);
 	if (unlikely(frame.control) && !skb_is_gso(skb)) {
+		mf_wash(q, skb);
 		if (mf_control_enqueue(sch, skb, frame.control))
 			return mf_end_enqueue(sch, to_free, true, len, 1, qdisc_pkt_len(skb));
 		if (!frame.version)

@@ -23,7 +23,7 @@ bool mf_mark_congested(struct mf_sched *q, struct sk_buff *skb)
 }
 
 /* Clear the DSCP and keep the ECN bits. A packet that cannot be copied stays as it is. */
-void mf_wash(struct sk_buff *skb)
+void mf_clear_dscp(struct sk_buff *skb)
 {
 	struct mf_frame frame = mf_frame_of(skb);
 	u32 len = frame.offset + mf_ip_header_len(frame.version);

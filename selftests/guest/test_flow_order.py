@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 """With `order flow` a marked packet overtakes a bulk flow, unless the wire
 shows the two as one flow, or does not say."""
-import struct
-
 import frames
 import net
 import packets
@@ -10,7 +8,7 @@ from frames import EF
 from stage import DEV, check_counters
 from tap import cases, equal
 from wire import (DESTINATION, ESP, FRAGMENT, GRE, HOP_BY_HOP, LAST, TCP, UDP,
-                  Overtaking, extension, ip, ports)
+                  Overtaking, extension, gso, ip, ports)
 
 V4, V6 = "192.0.2.1", "2001:db8::2"
 MORE_FRAGMENTS = 0x2000
@@ -24,7 +22,7 @@ def in_gre(source):
     return b"\0\0\x08\0" + ip(source, UDP, ports(1), 60)
 
 
-# A bulk flow's packet, a small one that must wait for it, and one that need not.
+# A bulk flow's packet, a small one that must wait, and one that need not.
 FLOWS = {
     "UDP": (ip(V4, UDP, ports(1)), small(V4, UDP, ports(1)),
             small(V4, UDP, ports(2))),
@@ -37,7 +35,8 @@ FLOWS = {
     "ESP in UDP": (ip(V4, UDP, ports(4500, 4500) + bytes(4) + b"spi1"),
                    small(V4, UDP, ports(4500, 4500) + bytes(4) + b"spi2"),
                    small(V4, UDP, ports(500, 500))),
-    "GRE": (ip(V4, GRE, in_gre("10.0.0.1")), small(V4, GRE, in_gre("10.0.0.2")),
+    "GRE": (ip(V4, GRE, in_gre("10.0.0.1")),
+            small(V4, GRE, in_gre("10.0.0.2")),
             small("192.0.2.3", GRE, in_gre("10.0.0.1"))),
     "first fragments": (ip(V4, UDP, ports(1), fragment=MORE_FRAGMENTS),
                         small(V4, UDP, ports(1)),
@@ -92,12 +91,11 @@ def test_what_is_labelled_or_not_ip_never_overtakes():
 @cases((words, port) for words in ("split_gso", "no_split_gso")
        for port in (1, 2))
 def test_gso_keeps_its_flows_place(words, port):
-    bulk = ip(V4, TCP, ports(1) + bytes(8) + b"\x50\x10", 3040)
-    gso = struct.pack("BB4H", 1, 1, 54, 1000, 34, 16) + frames.plain(bulk)
-    queue, injector = Overtaking("markflush", words), packets.Injector(DEV, True)
-    injector.send(gso)
+    queue = Overtaking("markflush", words)
+    injector = packets.Injector(DEV, virtio=True)
+    injector.send(gso(V4))
     queue.stall()
-    injector.send(gso)
+    injector.send(gso(V4))
     queue.send(frames.plain(small(V4, TCP, ports(port))))
     equal(queue.stats()["qlen"], 4 if words == "split_gso" else 2)
     queue.change("rate unlimited")

@@ -5,6 +5,7 @@ import struct
 import frames
 import net
 import packets
+import wire
 from frames import EF
 from stage import DEV, Stage
 from tap import cases, equal
@@ -33,6 +34,16 @@ def test_the_value_and_the_ecn_bits_stay(kind, wrapping):
     equal([seen.frame for seen in queue.finish()],
           [wrap(packet(left | ecn, ipv6)) for ecn, ipv6 in sent])
     equal(queue.offered(), {EF_VALUE: len(sent)})
+
+
+@cases(("split_gso", "no_split_gso"))
+def test_a_gso_packet_and_the_links_own_messages_are_washed_too(words):
+    queue = Stage(f"markflush wash {words}")
+    packets.Injector(DEV, virtio=True).send(wire.gso("192.0.2.1", EF))
+    queue.send(frames.bfd(3784))
+    net.drained(DEV)
+    left = [seen.frame[15] for seen in queue.capture.read()]
+    assert len(left) > 1 and not any(left), left
 
 
 def test_a_copy_that_goes_elsewhere_keeps_its_dscp():

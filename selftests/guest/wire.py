@@ -3,6 +3,7 @@
 import ipaddress
 import struct
 
+import frames
 import net
 from stage import ARP, DEV, Stage
 
@@ -32,6 +33,12 @@ def ip(source: str, protocol: int, start: bytes, size: int = 1000,
 
 def ports(source: int, to: int = 9) -> bytes:
     return struct.pack("!HH", source, to)
+
+
+def gso(source: str, dscp: int = 0) -> bytes:
+    """Three segments of TCP from port 1, behind a virtio header."""
+    packet = ip(source, TCP, ports(1) + bytes(8) + b"\x50\x10", 3040, dscp)
+    return struct.pack("BB4H", 1, 1, 54, 1000, 34, 16) + frames.plain(packet)
 
 
 def extension(next_header: int, size: int = 8) -> bytes:
