@@ -107,6 +107,7 @@ def test_from_the_packages():
                if p.endswith(".service")], ["markflush@.service"])
         net.run(f"{dpkg} -r markflush-dkms markflush-tools")
         check_removed(changes)
+        net.run(f"{dpkg} --purge markflush-tools")
     assert "markflush" not in (database / "status").read_text()
 
 
