@@ -25,7 +25,7 @@ definitions:
   - name: value-control
     type: const
     value: 0x10001
-    doc: In value-stats, the row of the lane, for the link's own messages.
+    doc: In value-stats, the control queue's row, for the link's own messages.
 
   - name: tc-mf-key
     type: enum
@@ -123,8 +123,8 @@ definitions:
   - name: tc-mf-target-stats
     type: struct
     doc: >-
-      markflush's tiers are 0, cheap, and 1, expensive. pgreedy's tier N has the
-      values from 2^N up to the next tier's.
+      markflush names a tier by its class, which is 0 for cheap and 1 for
+      expensive. pgreedy's tier N has the values from 2^N up to the next tier's.
     members:
       - {name: aim, type: u64, doc: Nanoseconds. Above the target on a slow link.}
       - {name: payer, type: u32, doc: The tier that a signal would fall on.}

@@ -10,6 +10,14 @@ def page(name: str) -> str:
     return (TOP / "Documentation" / f"{name}.md").read_text()
 
 
+def readme() -> str:
+    return (TOP / "README.md").read_text()
+
+
+def man_source(name: str) -> str:
+    return (TOP / "Documentation/man" / name).read_text()
+
+
 def section(name: str, heading: str) -> str:
     found = re.search(rf"^## {re.escape(heading)}.*?(?=^## |\Z)", page(name),
                       re.M | re.S)

@@ -156,8 +156,8 @@ def test_replay_uses_the_same_sizes(framing):
 
 
 def table(heading):
-    """A table of the recipe for a line, without its backquotes."""
-    text = manual.section("recipes", "A home or branch line").replace("`", "")
+    """A table of the router guide, without its backquotes."""
+    text = manual.page("router").replace("`", "")
     rows = re.search(rf"^\| {heading} \|.*\n.*\n((?:\|.*\n)+)", text, re.M)[1]
     return {name: words for name, *words in
             (row[2:-2].split(" | ") for row in rows.splitlines())}
@@ -222,7 +222,7 @@ def test_the_recipes_words_charge_what_cake_does_on_each_device():
 
 
 def test_the_rule_for_cakes_overhead_is_the_tables():
-    rule = re.search(r"^#+ Coming from cake\n([^|]*)", manual.page("recipes"),
+    rule = re.search(r"^#+ Coming from cake\n([^|]*)", manual.page("router"),
                      re.M)[1]
     overheads = [[int(words.split()[1]) for words in columns]
                  for columns in table("cake").values()]

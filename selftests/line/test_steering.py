@@ -53,7 +53,7 @@ def test_the_advice_for_ipsec_tells_flows_apart_behind_a_layer_3_hash():
                "filter add dev s0 egress mf_l3_hash")
     assert small_flows_loss(router) > 0.25
 
-    advice, = manual.commands(manual.section("target", "Tunnels"))
+    advice, = manual.commands(manual.section("recipes", "Telling a tunnel"))
     net.run("unshare -m sh -e",
             "mount -t sysfs sys /sys\n" + advice.replace("eth1", "r0"))
     assert small_flows_loss(router) < 0.03
@@ -69,5 +69,5 @@ def test_a_rate_under_mq_is_for_each_transmit_queue():
              for port in range(1, 65)]
     streams.play(injector.send, dict.fromkeys(flows, 16), 1)
     traffic.near(traffic.mbit(capture.read()), 2, 0.05)
-    page = (manual.TOP / "Documentation/man/rate.man").read_text()
+    page = manual.man_source("rate.man")
     assert "for each transmit queue" in page

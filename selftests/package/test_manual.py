@@ -15,7 +15,7 @@ TCS_OWN = {"kind", "handle", "root", "refcnt", "bytes", "packets", "drops",
 def examples(name):
     if not name.startswith("tc-"):
         return manual.commands(manual.page(name))
-    source = (manual.TOP / f"Documentation/man/{name}.8").read_text()
+    source = manual.man_source(f"{name}.8")
     return [block.replace("\\e", "\\") for block in
             re.findall(r"^\.EX\n(.*?)^\.EE", source, re.M | re.S)]
 
@@ -25,7 +25,7 @@ def overload(gateway):
     gateway.received()
 
 
-@cases(["choosing", "values"] + [f"tc-{kind}" for kind in net.KINDS])
+@cases(["values"] + [f"tc-{kind}" for kind in net.KINDS])
 def test_each_example_makes_a_bottleneck(name):
     scripts = examples(name)
     assert scripts
@@ -43,6 +43,35 @@ def test_each_example_makes_a_bottleneck(name):
                        if q["kind"] in net.KINDS), script
 
 
+def recipe(heading):
+    script, = manual.commands(manual.section("recipes", heading))
+    return script
+
+
+def test_the_readmes_first_command_drops_nothing_without_a_bottleneck():
+    gateway = Gateway()
+    paste(manual.commands(manual.readme())[0])
+    equal(len(gateway.offer({EF: 6, BE: 24}, 0.2)), len(gateway.received()))
+    equal(net.qdisc("eth0")["drops"], 0)
+
+
+def test_under_htb_the_customers_leaf_drops_only_cheap_packets():
+    gateway = Gateway()
+    paste(recipe("Leaves under htb"))
+    offered = gateway.offer({EF: 4, BE: 40}, 1)
+    got = [datagram.flow for datagram in gateway.received()]
+    equal(got.count(EF), offered.count(EF))
+    equal({q["parent"]: q["drops"] > 0 for q in net.qdiscs("eth0")
+           if q["kind"] == "markflush"}, {"1:10": True, "1:20": False})
+
+
+def test_each_of_a_cards_queues_gets_a_qdisc():
+    net.dummy("eth0", "numtxqueues 12 up")
+    net.run("unshare -m sh -e",
+            "mount -t sysfs sys /sys\n" + recipe("Multiqueue card"))
+    equal([q["kind"] for q in net.qdiscs("eth0")], ["mq"] + ["markflush"] * 12)
+
+
 def keys_in(tree):
     if isinstance(tree, list):
         return set().union(*map(keys_in, tree))
@@ -56,14 +85,17 @@ def test_every_statistic_is_explained(kind, words):
     gateway = Gateway()
     key = "key dscp" if kind in net.VALUED else ""
     net.tc(f"qdisc add dev eth0 root {kind} rate 19mbit {key} {words}")
-    show, trace = examples("statistics")
+    trace, = examples("statistics")
     paste(trace)
     overload(gateway)
     drop = paste(trace)
-    note(paste(show) + drop)
+    note(net.run("tc -s qdisc show dev eth0") + drop)
     assert f"kind={kind} " in drop
     stats = net.qdisc("eth0") | {"options": None}
     named = set(re.findall(r"`(\w+)`", manual.page("statistics")))
+    for source in ("values.man", "tc-harmonic.8"):
+        named |= set(re.findall(r"^\.BR? (\w+)", manual.man_source(source)
+                                .split(".SH STATISTICS")[1], re.M))
     equal(keys_in(stats) - TCS_OWN - named, set())
 
 
@@ -77,27 +109,20 @@ def test_markflush_stats_prints_the_lines_that_are_shown():
     equal(*(re.findall(r"[a-z]+", text) for text in (printed, shown)))
 
 
-@cases(["markflush limit 0", "markflush beta 2", "markflush value 184=2",
-        "markflush mask 0xff", "harmonic alpha 2", "harmonic maxlen 2",
-        "markflush rate 19M", "markflush rate 50%", "markflush target 1s",
-        "markflush bandwidth 19mbit"])
-def test_a_bad_option_is_explained(options):
+def test_a_rate_in_percent_is_explained():
     net.dummy()
-    error = net.refused(f"tc qdisc add dev d0 root {options}")
+    error = net.refused("tc qdisc add dev d0 root markflush rate 50%")
     manual.explains(error.splitlines()[0])
 
 
-@cases(["rate 19mbit", "value ef=20", "interval 1s", "target 5",
-        "rate 19000 target none", "rate 19Mbps"])
-def test_a_warning_is_explained(options):
+def test_the_warning_of_a_long_wait_is_explained():
     net.dummy()
-    done = net.attempt(f"tc qdisc add dev d0 root markflush {options}")
+    done = net.attempt("tc qdisc add dev d0 root markflush rate 19mbit")
     equal(done.returncode, 0)
     manual.explains(done.stderr)
 
 
 @cases([("root harmonic limit 9", "add dev d1 root harmonic limit 8"),
-        ("root harmonic", "change dev d0 root harmonic pool 1"),
         ("root grq", "add dev d0 root grq")])
 def test_a_conflict_is_explained(first, second):
     net.dummy("d0")

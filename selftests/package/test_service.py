@@ -1,11 +1,10 @@
 # SPDX-License-Identifier: GPL-2.0
 """markflush@.service under systemd, on a machine that never saw markflush.
 
-The first test installs it, by the recipe for a home or branch line.
+The first test installs it, as the README says, and the last removes it.
 """
 import os
 import shlex
-import shutil
 import socket
 from pathlib import Path
 
@@ -16,22 +15,25 @@ import pppoe
 import system
 from tap import equal
 
-# The host has compiled the module.
-MAKE = 'make() { command make --assume-old=module "$@"; }\n'
+# The host has the packages, and has compiled the module.
+PRELUDE = 'apt() { :; }; make() { command make --assume-old=module "$@"; }\n'
+INSTALL, NAME_WAN, CONFIGURE, INSPECT, UNDO = manual.commands(
+    manual.readme().split("## On your router")[1])
+MODULE = Path("build", os.environ["MF_GUEST"], "kernel/sch_markflush.ko")
 WORDS = ("upload markflush rate 1mbit target 5ms\n"
          "download markflush rate 2mbit target 5ms\n")
 
 net.run("modprobe -a veth ifb pppoe bridge sch_ingress sch_cake cls_matchall"
-        " cls_u32 act_mirred")
+        " cls_u32 cls_flower act_mirred")
 os.environ["PATH"] += ":/usr/local/bin"
 machine.install_kernel()
-shutil.copy(f"build/{os.environ['MF_GUEST']}/kernel/sch_markflush.ko",
-            "kernel")
+Path("/etc/dkms/markflush.conf").write_text(
+    f'MAKE[0]="cp {MODULE.resolve()} kernel"\nCLEAN=true\n')
 system.keep_only_essentials()
 
 
 def paste(booted, script):
-    return booted.run("bash -ec " + shlex.quote(MAKE + script))
+    return booted.run("bash -ec " + shlex.quote(PRELUDE + script))
 
 
 def devices():
@@ -52,26 +54,27 @@ def check_both_directions(router):
               [(True, 1)])
 
 
-def test_the_recipe_from_install_to_reboot():
-    install, configure, inspect, reboot = manual.commands(
-        manual.section("recipes", "A home or branch line"))
-    unit = "markflush@ppp0"
+def test_the_readme_and_the_guide_from_install_to_reboot():
+    vdsl, = manual.commands(manual.section("router", "Describing the line"))
+    wan, unit = NAME_WAN.replace("eth0", "ppp0"), "markflush@ppp0"
 
     router = net.Router()
     with system.System() as booted:
         with pppoe.session(router):
-            paste(booted, install)
+            paste(booted, INSTALL)
             equal(shaped(), [])
-            paste(booted, configure)
+            paste(booted, wan + CONFIGURE)
             check_both_directions(router)
-            equal(paste(booted, inspect).count("qdisc markflush"), 2)
+            equal(paste(booted, wan + INSPECT).count("ppp0: markflush "), 2)
+            paste(booted, vdsl)
+            equal(net.qdisc("ifb-ppp0")["options"]["atm"], "ptm")
         booted.wait_for(unit, "inactive")
         equal(devices(), ["lo", "r0", "r1"])
 
         with pppoe.session(router):
             booted.wait_for(unit, "active")
             check_both_directions(router)
-            net.attempt(f"{booted.enter} {reboot}")
+            net.attempt(f"{booted.enter} systemctl reboot")
             booted.wait_for_reboot()
             equal(shaped(), [])
     net.run("rmmod sch_markflush")
@@ -111,7 +114,7 @@ def test_the_recipe_for_leaving_another_shaper():
         path.parent.mkdir(exist_ok=True)
         path.write_text(text)
     autorate, sqm, networkd = manual.commands(
-        manual.section("recipes", "Leaving another shaper"))
+        manual.section("router", "Leaving another shaper"))
 
     def networkd_sets_cake():
         booted.run("systemctl restart systemd-networkd")
@@ -194,7 +197,7 @@ def test_from_a_bad_file_to_uninstalling():
         equal((devices(), shaped()), (["lo", dev], []))
         equal(booted.state(unit), "inactive")
         booted.run(f"systemctl start '{unit}'")
-        paste(booted, "make uninstall")
+        paste(booted, "WAN=ppp0\n" + UNDO)
         equal([q["kind"] for q in net.qdiscs(dev)], ["noqueue"])
         equal(devices(), ["lo", dev])
         equal(list(Path("/etc/systemd/system").rglob("*x2d0.7*")), [])

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 """What is left of a DSCP under WireGuard, which the debug kernel lacks."""
+import manual
 import net
 import traffic
 import tunnel
@@ -24,3 +25,21 @@ def test_the_counters_show_that_only_the_tunnel_device_sees_the_dscp():
     # The handshake alone is marked, as AF41.
     outer = column(net.qdisc("r1"), "offered")
     assert outer[2] >= 20 and 16 not in outer, outer
+
+
+def test_the_recipes_overhead_is_what_wireguard_adds():
+    tunnel.start_wireguard(net.Router())
+    script, = manual.commands(manual.section("recipes", "WireGuard gateway"))
+    net.run("sh -e", script)
+    net.tc("qdisc add dev r1 root markflush key dscp")
+
+    def sent(dev):
+        return net.qdisc(dev)["bytes"]
+    # WireGuard pads to 16 bytes, which these packets fill.
+    with traffic.udp_socket(EF) as sock:
+        for _ in ("with the handshake", "alone"):
+            before = sent("r1")
+            sock.sendto(bytes(1024 - 28), (tunnel.INSIDE, 9))
+            net.wait_for(lambda: sent("r1") > before + 1024, "the tunnel")
+    equal((sent("wg0"), sent("r1") - before),
+          (2 * 1024, 1024 + net.qdisc("wg0")["options"]["overhead"]))
