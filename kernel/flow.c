@@ -67,8 +67,8 @@ static void mf_find_inside_host(const struct mf_sched *q, const struct sk_buff *
 		tuple = &found;
 	else
 		return;
-	*(source ? &flow->src : &flow->dst) =
-		mf_address_hash(tuple->src.l3num == NFPROTO_IPV4 ? 4 : 6, (const u8 *)&tuple->src.u3);
+	version = tuple->src.l3num == NFPROTO_IPV4 ? 4 : 6;
+	*(source ? &flow->src : &flow->dst) = mf_address_hash(version, (const u8 *)&tuple->src.u3);
 }
 
 /* Tell the queue the flow of its next arrival, which all pieces of a GSO packet share. */

@@ -261,7 +261,9 @@ void mf_sim_reset(struct mf_sim *sim)
 
 u32 mf_sim_len(const struct mf_sim *sim, u32 port)
 {
-	return sim->kind == MF_HARMONIC ? sim->ports[port].len : mf_queue_len(sim->kind, &sim->queue);
+	if (sim->kind == MF_HARMONIC)
+		return sim->ports[port].len;
+	return mf_queue_len(sim->kind, &sim->queue);
 }
 
 const struct mf_config *mf_sim_config(const struct mf_sim *sim)

@@ -5,20 +5,21 @@
 
 #include <markflush/frames/flow.h>
 
-/* Embed it, and fill in the fields from @len on before each enqueue. */
+/* Embed it, and fill in the fields from @ect on before each enqueue. */
 struct mf_packet {
 	struct mf_node node;
 	struct mf_cb cb;
 	s64 arrival;
+	u32 charge;	/* bytes on the line that were dropped before it, with `ingress` */
 	bool marked;	/* with ECN, when it leaves */
 	bool express;	/* it left by the express queue */
-	u32 charge;	/* bytes on the line that were dropped before it, with `ingress` */
+
+	bool ect;	/* it can take an ECN mark */
 	u32 len;	/* bytes; it counts against memlimit too */
 	u32 value;
 	u32 port;	/* harmonic only */
 	u32 flow;	/* a hash; only a target reads it */
 	struct mf_flow wire;	/* for `order flow` and hosts */
-	bool ect;	/* it can take an ECN mark */
 	s64 deadline;	/* grq only; on the caller's clock */
 };
 

@@ -28,6 +28,7 @@
 #define likely(x)	__builtin_expect(!!(x), 1)
 #define unlikely(x)	__builtin_expect(!!(x), 0)
 
+#define noinline	__attribute((__noinline__))
 #define __noreturn	_Noreturn
 #define __printf(a, b)	__attribute((format(printf, a, b)))
 

@@ -25,8 +25,8 @@ extern struct qdisc_util grq_qdisc_util, harmonic_qdisc_util;
 
 extern int show_details;
 
-int addattr_l(struct nlmsghdr *msg, int room, int type, const void *data, int len);
-struct rtattr *addattr_nest(struct nlmsghdr *msg, int room, int type);
+int addattr_l(struct nlmsghdr *msg, int space, int type, const void *data, int len);
+struct rtattr *addattr_nest(struct nlmsghdr *msg, int space, int type);
 int addattr_nest_end(struct nlmsghdr *msg, struct rtattr *nest);
 
 /* tc's own socket, and its cache of devices, which gives 0 for an unknown name. */

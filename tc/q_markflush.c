@@ -5,11 +5,11 @@
 #include "print.h"
 
 /* Far more than the longest request, and far less than tc's buffer. */
-#define REQUEST_ROOM	4096
+#define REQUEST_SIZE	4096
 
 static int put(struct nlmsghdr *msg, u32 attr, const void *data, size_t len)
 {
-	return addattr_l(msg, REQUEST_ROOM, (int)attr, data, (int)len);
+	return addattr_l(msg, REQUEST_SIZE, (int)attr, data, (int)len);
 }
 
 static int put_number(struct nlmsghdr *msg, u32 attr, u64 wide, bool is_wide)
@@ -24,7 +24,7 @@ static int put_number(struct nlmsghdr *msg, u32 attr, u64 wide, bool is_wide)
 /* Only what was typed is sent, which is what makes `change` partial. */
 static int put_request(struct nlmsghdr *msg, const struct mf_request *req)
 {
-	struct rtattr *nest = addattr_nest(msg, REQUEST_ROOM, TCA_OPTIONS | NLA_F_NESTED);
+	struct rtattr *nest = addattr_nest(msg, REQUEST_SIZE, TCA_OPTIONS | NLA_F_NESTED);
 	int err = 0;
 
 	for (u32 attr = 1; attr < MF_SCALARS; attr++)

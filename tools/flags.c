@@ -29,7 +29,7 @@ u64 count_option(const char *name, const char *text, u64 min, u64 max)
 	return count;
 }
 
-u32 list_option(const char *name, const char *text, u32 max, u32 *list, u32 room)
+u32 list_option(const char *name, const char *text, u32 max, u32 *list, u32 space)
 {
 	char *copy = format("%s", text), *rest = copy;
 	u32 count = 0;
@@ -40,8 +40,8 @@ u32 list_option(const char *name, const char *text, u32 max, u32 *list, u32 room
 		u32 last = item ? count_option(name, item, number, max) : number;
 
 		for (;; number = min_t(u32, 2 * number, last)) {
-			if (count == room)
-				die_usage("%s takes at most %u numbers", name, room);
+			if (count == space)
+				die_usage("%s takes at most %u numbers", name, space);
 			list[count++] = number;
 			if (number == last)
 				break;

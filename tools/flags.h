@@ -19,6 +19,6 @@ int next_option(int argc, char **argv, const struct option *options, const char 
 u64 count_option(const char *name, const char *text, u64 min, u64 max);
 
 /* Numbers from 1 to @max between commas, where A-B doubles from A to B. Returns how many. */
-u32 list_option(const char *name, const char *text, u32 max, u32 *list, u32 room);
+u32 list_option(const char *name, const char *text, u32 max, u32 *list, u32 space);
 
 #endif

@@ -29,9 +29,6 @@
 #define __cold
 #endif
 
-/* For an optional step. Inlined, it would take registers from the packets that skip it. */
-#define MF_OUT_OF_LINE	__attribute__((__noinline__, __unused__))
-
 #define MF_ONE		BIT_ULL(TC_MF_FRACTION_BITS)
 #define MF_MAX_VALUE	65535
 #define MF_MAX_LIMIT	1048576

@@ -153,7 +153,7 @@ struct tc_mf_value_stats {
 	__u64 offered;
 	__u64 sent;
 	__u64 rejected;		/* refused on arrival */
-	__u64 pushed_out;	/* evicted to make room */
+	__u64 pushed_out;	/* evicted for another packet */
 	__u64 flushed;		/* dropped early for a more valuable packet */
 	__u64 expired;		/* past, or bound to miss, its time */
 	__u64 purged;		/* queued when the qdisc was reset */
@@ -169,8 +169,8 @@ struct tc_mf_legend {
 	__u16 value[TC_MF_KEYS];
 };
 
-/* markflush's tiers are 0, cheap, and 1, expensive. pgreedy's tier N has the
- * values from 2^N up to the next tier's.
+/* markflush names a tier by its class: 0 is cheap, and 1 expensive. pgreedy's
+ * tier N has the values from 2^N up to the next tier's.
  */
 struct tc_mf_target_stats {
 	__u64 aim;		/* ns: the target, or more on a slow link */

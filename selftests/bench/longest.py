@@ -15,7 +15,7 @@ from driver import Driver
 
 LIMIT = 1 << 20
 BATCHES = LIMIT // 256
-ROOMY = f"limit {LIMIT} memlimit 100gb"
+LARGE = f"limit {LIMIT} memlimit 100gb"
 
 Scenario = Callable[[Driver], float]
 
@@ -71,7 +71,7 @@ SCENARIOS: list[tuple[str, str, str, Scenario]] = [
 
 
 def once(kind: str, options: str, scenario: Scenario) -> float:
-    net.tc(f"qdisc add dev d0 root {kind} {ROOMY} {options}")
+    net.tc(f"qdisc add dev d0 root {kind} {LARGE} {options}")
     ns = scenario(Driver("d0"))
     net.tc("qdisc del dev d0 root")
     return ns

@@ -11,7 +11,7 @@ import report
 import traffic
 
 LINK_MBIT, UDP_MBIT = 10, 4
-SETTLE, SECONDS = 5, 20
+WARM_UP, SECONDS = 5, 20
 QDISCS = ("pfifo", "skbprio", "fq_codel", "markflush", "markflush eager")
 # Forwarding turns this into priority 4, and TCP's 0 into 0.
 UDP_DSCP = 6
@@ -77,13 +77,13 @@ def measure(qdisc: str, congestion: str) -> list[str]:
         for number in traffic.on_time(traffic.ticks(UDP_MBIT, seconds)):
             udp.sendto(traffic.payload(number), (router.RECEIVER, 9))
 
-    talk(SETTLE)
+    talk(WARM_UP)
     arrivals = packets.Capture("r0", outgoing=False)
     before, start = download.received, time.monotonic()
     talk(SECONDS)
     goodput = 8e-6 * (download.received - before) / (time.monotonic() - start)
     download.stop()
-    time.sleep(SETTLE)
+    time.sleep(WARM_UP)
 
     came, left = arrivals.read(), departures.read()
     left = [seen for seen in left if seen.ns >= came[0].ns]

@@ -38,7 +38,7 @@ def loss(stats):
 
 @cases(["pgreedy", "pgreedy eager", "pgreedy beta inf"])
 def test_three_values_are_shed_cheapest_first_and_in_order(qdisc):
-    # The dearest fits the link, and leaves room for half of the next.
+    # The dearest fits the link, and leaves enough for half of the next.
     stats, left, _ = overload(
         f"{qdisc} rate 10mbit limit 64",
         traffic.steady(20, 1, {1: 1, 3: 1, 9: 1}))

@@ -26,11 +26,11 @@ def pool():
 
 
 def wait_until_empty(members):
-    def settled():
+    def emptied():
         now = pool()
         return (now["used"], now["memory_used"],
                 now["members"]) == (0, 0, members)
-    net.wait_for(settled, f"an empty pool of {members}", 120)
+    net.wait_for(emptied, f"an empty pool of {members}", 120)
 
 
 @contextlib.contextmanager

@@ -8,7 +8,7 @@ from typing import NamedTuple
 _ETH_P_ALL = 3
 _SO_SNDBUFFORCE, _SO_RCVBUFFORCE, _SO_TIMESTAMPNS = 32, 33, 35
 _SOL_PACKET, _PACKET_STATISTICS, _PACKET_VNET_HDR = 263, 6, 15
-_ROOM = 1 << 29
+_SPACE = 1 << 29
 
 # Where the payload of an untagged IPv4 frame starts.
 PAYLOAD = 42
@@ -45,7 +45,7 @@ class Injector:
         self._socket = socket.socket(socket.AF_PACKET, socket.SOCK_RAW)
         self._socket.setsockopt(_SOL_PACKET, _PACKET_VNET_HDR, virtio)
         # Queued packets count against their socket.
-        self._socket.setsockopt(socket.SOL_SOCKET, _SO_SNDBUFFORCE, _ROOM)
+        self._socket.setsockopt(socket.SOL_SOCKET, _SO_SNDBUFFORCE, _SPACE)
 
     def send(self, frame: bytes, priority: int = 0, mark: int = 0) -> bool:
         """Return whether the qdisc took it."""
@@ -81,7 +81,7 @@ class Capture:
     def __init__(self, dev: str, outgoing: bool = True) -> None:
         self._outgoing = outgoing
         self._socket = socket.socket(socket.AF_PACKET, socket.SOCK_RAW)
-        self._socket.setsockopt(socket.SOL_SOCKET, _SO_RCVBUFFORCE, _ROOM)
+        self._socket.setsockopt(socket.SOL_SOCKET, _SO_RCVBUFFORCE, _SPACE)
         self._socket.setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMPNS, 1)
         self._socket.setblocking(False)
         self._socket.bind((dev, _ETH_P_ALL))

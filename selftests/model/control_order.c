@@ -12,6 +12,7 @@
 #define RUNS		150
 #define STEPS		4000
 #define MAX_FLOWS	3000
+#define SHARED		"target 1ms interval 8ms order flow dual-srchost"
 
 struct packet {
 	struct mf_packet sim;
@@ -140,8 +141,7 @@ bool keeps_flows_in_order(enum mf_kind kind)
 		t = (struct trial){ .kind = kind, .flows = below(4) ? 2 + below(30) : MAX_FLOWS };
 		t.hashes = 1 + below(2 * t.flows);
 		t.hosts = 1 + below(t.flows);
-		t.sim = sim_of(kind, below(2) ? "target 1ms interval 8ms order flow dual-srchost" : "",
-			       dropped, &t);
+		t.sim = sim_of(kind, below(2) ? SHARED : "", dropped, &t);
 		for (u32 i = 0; i < STEPS; i++)
 			step(&t, arrivals);
 		mf_sim_reset(t.sim);

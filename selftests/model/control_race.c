@@ -68,8 +68,10 @@ static void dropped(void *user, struct mf_packet *packet, enum mf_cause cause)
 
 static void compare(struct race *x)
 {
-	if (!x->differ && (found.len != wanted.len ||
-			   memcmp(found.events, wanted.events, found.len * sizeof(*found.events)))) {
+	size_t size = found.len * sizeof(*found.events);
+
+	if (!x->differ &&
+	    (found.len != wanted.len || memcmp(found.events, wanted.events, size) != 0)) {
 		x->differ = true;
 		printf("# %s: at %lld ns, %u events from fate %u, and the model has %u from %u\n",
 		       x->words, x->now, found.len, found.events[0].fate, wanted.len,
@@ -151,7 +153,8 @@ static void start(struct race *x, bool extreme)
 	*x = (struct race){ .now = 2048, .hosts = below(4) ? 3 : RULE_HOSTS / 2 };
 	*r = (struct rule){
 		.target = 1000 * (s64)(extreme ? spread(1, 2e4) : spread(1e3, 2e4)),
-		.limit = (u32)spread(extreme ? 1 : 32, 200), .floor_percent = below(extreme ? 51 : 26),
+		.limit = (u32)spread(extreme ? 1 : 32, 200),
+		.floor_percent = below(extreme ? 51 : 26),
 		.cutoff = kind == MF_MARKFLUSH ? 2 + below(7) : 0, .ecn = below(4),
 		.order_flow = below(2), .by_host = below(2), .ingress = !below(4),
 		.tell = model_tells,
@@ -171,7 +174,8 @@ static void start(struct race *x, bool extreme)
 bool follows_the_rule(bool extreme)
 {
 	static const u32 common[] = {
-		MF_REJECTED, MF_PUSHED_OUT, MF_SIGNALLED, MF_REFUSED, SENT, SENT_MARKED, SENT_EXPRESS,
+		MF_REJECTED, MF_PUSHED_OUT, MF_SIGNALLED, MF_REFUSED,
+		SENT, SENT_MARKED, SENT_EXPRESS,
 	};
 	static struct race x;
 	bool ok = true;

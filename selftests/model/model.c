@@ -16,7 +16,7 @@ static void drop(struct model *m, struct line *l, u32 i, enum mf_cause cause)
 	take_out(l, i);
 }
 
-/* Drop for want of room, while the packet @id is arriving. */
+/* Drop for want of a place, while the packet @id is arriving. */
 static void overflow(struct model *m, u32 i, u32 id)
 {
 	drop(m, m->line, i, m->line->at[i].a.id == id ? MF_REJECTED : MF_PUSHED_OUT);

@@ -7,7 +7,7 @@
 
 #include "subject.h"
 
-#define MODEL_ROOM	1100
+#define MODEL_SIZE	1100
 #define MODEL_KEYS	8
 
 /* Decimals are exact, in thousandths. Times are ticks. */
@@ -35,7 +35,7 @@ struct entry {
 
 struct line {
 	u32 len;
-	struct entry at[MODEL_ROOM];
+	struct entry at[MODEL_SIZE];
 };
 
 struct model {

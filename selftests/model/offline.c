@@ -19,7 +19,7 @@ static bool fits(const struct trace *t, const bool *chosen, u32 limit)
 
 double best_in_order(const struct trace *t, u32 limit)
 {
-	bool chosen[TRACE_ROOM] = {}, tried[TRACE_ROOM] = {};
+	bool chosen[TRACE_SIZE] = {}, tried[TRACE_SIZE] = {};
 	double total = 0;
 
 	for (u32 round = 0; round < t->count; round++) {

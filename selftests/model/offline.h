@@ -7,7 +7,7 @@
 
 #include <markflush/types.h>
 
-#define TRACE_ROOM	2048
+#define TRACE_SIZE	2048
 
 struct job {
 	u32 slot;
@@ -18,7 +18,7 @@ struct job {
 
 struct trace {
 	u32 count;
-	struct job jobs[TRACE_ROOM];	/* in order of arrival */
+	struct job jobs[TRACE_SIZE];	/* in order of arrival */
 };
 
 /* Without deadlines: the matroid greedy of Lotker and Patt-Shamir. */

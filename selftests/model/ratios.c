@@ -70,7 +70,7 @@ static void test_markflush_families(const char *mode)
 	const u32 limit = 256, share = (u32)(limit / (1 + r));
 	double found;
 
-	/* Cheap packets are flushed, and the overload for which they made room never comes. */
+	/* Cheap packets are flushed, and the overload that they were flushed for never comes. */
 	trace.count = 0;
 	add(limit - share - 1, 0, 1, 1);
 	add(share + 1, 0, 4, alpha);

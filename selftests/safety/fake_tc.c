@@ -11,12 +11,12 @@ int show_details;
 bool fake_json;
 int fake_depth;
 
-int addattr_l(struct nlmsghdr *msg, int room, int type, const void *data, int len)
+int addattr_l(struct nlmsghdr *msg, int space, int type, const void *data, int len)
 {
-	return mnl_attr_put_check(msg, room, type, len, data) ? 0 : -1;
+	return mnl_attr_put_check(msg, space, type, len, data) ? 0 : -1;
 }
 
-struct rtattr *addattr_nest(struct nlmsghdr *msg, int room, int type)
+struct rtattr *addattr_nest(struct nlmsghdr *msg, int space, int type)
 {
 	return (struct rtattr *)mnl_attr_nest_start(msg, type);
 }

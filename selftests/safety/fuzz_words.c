@@ -36,14 +36,14 @@ static void check_netlink(enum mf_kind kind, int argc, char **argv, const struct
 		struct nlmsghdr header;
 		struct tcmsg place;
 		struct rtattr options;
-		char room[4096];
+		char space[4096];
 	} msg;
 	struct mf_settings sent;
 
 	msg.header.nlmsg_len = NLMSG_LENGTH(sizeof(msg.place));
 	msg.header.nlmsg_type = RTM_NEWQDISC;
 	assert(!utils[kind]->parse_qopt(utils[kind], argc, argv, &msg.header, "d0"));
-	mf_decode_settings(msg.room, RTA_PAYLOAD(&msg.options), &sent);
+	mf_decode_settings(msg.space, RTA_PAYLOAD(&msg.options), &sent);
 	assert(sent.set.given == req->given && sent.set.automatic == req->automatic);
 	assert(!memcmp(sent.set.opt, req->opt, sizeof(req->opt)));
 	assert(!memcmp(&sent.set.values, &req->values, sizeof(req->values)));

@@ -7,11 +7,11 @@
 #include <stdlib.h>
 
 /* Returns the number of bytes. */
-static inline size_t from_hex(unsigned char *bytes, size_t room, const char *hex)
+static inline size_t from_hex(unsigned char *bytes, size_t space, const char *hex)
 {
 	size_t len = 0;
 
-	for (; hex[0] && hex[1] && len < room; hex += 2)
+	for (; hex[0] && hex[1] && len < space; hex += 2)
 		bytes[len++] = strtoul((char[]){ hex[0], hex[1], 0 }, NULL, 16);
 	if (*hex)
 		errx(1, "the bytes are too many, or end in half a one");

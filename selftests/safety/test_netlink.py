@@ -58,7 +58,7 @@ NEEDS = {nl.MASK: scalar(nl.KEY, 2), nl.DT_ALPHA: scalar(nl.POLICY, 1),
          nl.MAXLEN: scalar(nl.POLICY, 2),
          **dict.fromkeys((nl.ORDER, nl.FLOW_MODE, nl.NAT, nl.INGRESS),
                          scalar(nl.TARGET, 1000, 8))}
-# Either of these two must leave room for the other.
+# Either of these two must allow for the other.
 BESIDE = NEEDS | {nl.TARGET: scalar(nl.INTERVAL, TIMES[1], 8),
                   nl.INTERVAL: scalar(nl.TARGET, 0, 8)}
 

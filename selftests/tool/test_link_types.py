@@ -60,7 +60,7 @@ def test_the_links_own_messages_are_not_data_as_in_the_module():
     solicit = struct.pack("!IHBB32xB23x", 6 << 28, 24, 58, 255, 135)
     frames = [(p.ns, frame) for p in PACKETS
               for frame in (PLAIN.frame(p), bytes(12) + b"\x86\xdd" + solicit)]
-    assert "take the lane, skipped: 60" in warning_of(records(1, frames))
+    assert "control queue, skipped: 60" in warning_of(records(1, frames))
 
 
 @cases([("ethernet", 14), ("vlan", 18), ("pppoe", 22), ("raw", 0)])

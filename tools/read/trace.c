@@ -220,7 +220,7 @@ static void print_counts(FILE *out, const struct oddities *odd)
 	/* What the user left out needs no warning. */
 	static const char *const skipped[SKIPS] = {
 		[SKIP_NOT_IP] = "frames that are not IP",
-		[SKIP_CONTROL] = "neighbour discovery, BFD and VRRP, which take the lane",
+		[SKIP_CONTROL] = "neighbour discovery, BFD and VRRP, which take the control queue",
 		[SKIP_TOO_SHORT] = "frames cut off before the IP length",
 		[SKIP_UNKNOWN_LINK] = "frames of an unknown link type",
 		[SKIP_ENCRYPTED] = "encrypted frames",

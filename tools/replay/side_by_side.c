@@ -269,7 +269,7 @@ double trial_offered_rate(const struct trial *trial)
 	return fraction(8.0 * (double)trial->wire_bytes * NSEC_PER_SEC, (double)trial->duration);
 }
 
-u32 trial_busiest(const struct trial *trial, const struct class **classes, u32 room)
+u32 trial_busiest(const struct trial *trial, const struct class **classes, u32 most)
 {
 	const struct class *end = trial->classes + trial->class_count;
 	u32 count = 0;
@@ -280,7 +280,7 @@ u32 trial_busiest(const struct trial *trial, const struct class **classes, u32 r
 		for (const struct class *other = trial->classes; other < end; other++)
 			ahead += other->packets > class->packets ||
 				 (other->packets == class->packets && other < class);
-		if (ahead < room)
+		if (ahead < most)
 			classes[count++] = class;
 	}
 	return count;

@@ -75,8 +75,8 @@ void trial_free(struct trial *trial);
 /* In bits a second, or 0 if all the packets came at once. */
 double trial_offered_rate(const struct trial *trial);
 
-/* The @room busiest classes, the most valuable first. Returns how many. */
-u32 trial_busiest(const struct trial *trial, const struct class **classes, u32 room);
+/* The @most busiest classes, the most valuable first. Returns how many. */
+u32 trial_busiest(const struct trial *trial, const struct class **classes, u32 most);
 
 void report_text(const struct trial *trial);
 void report_json(const struct trial *trial, const char *warning);

@@ -137,7 +137,7 @@ static u32 find_better(struct graph *g)
 }
 
 /* Sets the parent links of a shortest walk from the start to @goal, if there is
- * one. Once the distances have settled, a cycle has the ratio p / q exactly when
+ * one. Once the distances have converged, a cycle has the ratio p / q exactly when
  * all its edges are tight.
  */
 static bool find_walk(struct graph *g, u32 goal, bool tight)

@@ -84,9 +84,9 @@ static long read_batch(struct flow *flow)
 			       "recvmmsg");
 	for (int i = 0; i < count; i++) {
 		const struct timespec *at = (void *)CMSG_DATA(&stamps[i].header);
+		s64 arrived = at->tv_sec * SECOND + at->tv_nsec - run.epoch;
 
-		record((struct sample){ sent[i], at->tv_sec * SECOND + at->tv_nsec - run.epoch, flow },
-		       messages[i].msg_len);
+		record((struct sample){ sent[i], arrived, flow }, messages[i].msg_len);
 	}
 	return count;
 }

@@ -69,7 +69,8 @@ static void parse_flow(struct flow *flow, char *words)
 	};
 	const char *kind = strsep(&words, ",");
 
-	*flow = (struct flow){ .number = (int)(flow - run.flows), .congestion = "cubic", .burst = 1 };
+	*flow = (struct flow){ .congestion = "cubic", .burst = 1 };
+	flow->number = (int)(flow - run.flows);
 	while (strcmp(kind, kinds[flow->kind].name) != 0)
 		if (++flow->kind == ARRAY_SIZE(kinds))
 			errx(2, "there is no flow of the kind '%s'", kind);

@@ -44,6 +44,11 @@ static double in_ms(s64 ns)
 	return (double)ns / 1e6;
 }
 
+static double in_mbit(s64 bytes, s64 ns)
+{
+	return 8e3 * (double)bytes / (double)ns;
+}
+
 /* A datagram is overtaken if one that was sent later arrived before it, and reordered
  * if that one is of its own flow. Each of a spray or of the web is a flow of its own.
  */
@@ -77,12 +82,12 @@ static void print_rates(const struct flow *flow)
 
 	printf("\"series\": [");
 	for (s64 i = 0; i < run.end / BIN; i++) {
-		printf("%s[%g, %g, %g]", i ? ", " : "", (double)((i + 1) * BIN) / SECOND,
-		       8e3 * (double)flow->bins[i].bytes / BIN, in_ms(flow->bins[i].longest_wait));
+		printf("%s[%g, %g, %g]", i ? ", " : "", in_ms((i + 1) * BIN) / 1e3,
+		       in_mbit(flow->bins[i].bytes, BIN), in_ms(flow->bins[i].longest_wait));
 		if (i * BIN >= run.measured_from)
 			bytes += flow->bins[i].bytes;
 	}
-	printf("], \"mbit\": %g, ", 8e3 * (double)bytes / (double)(run.end - run.measured_from));
+	printf("], \"mbit\": %g, ", in_mbit(bytes, run.end - run.measured_from));
 }
 
 void report(void)

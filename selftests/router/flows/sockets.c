@@ -12,6 +12,7 @@
 #define FIRST_HOST	0xc0000201	/* 192.0.2.1; the next ones are ten apart */
 #define HOST_PORTS	10000
 #define SERVER_PORTS	5000
+#define MAX_SOCKETS	1024
 #define EVENTS		64
 
 long must(long result, const char *what)
@@ -93,12 +94,15 @@ int host_socket(const struct flow *flow, int type, int port)
 	return fd;
 }
 
+/* Closing a socket ends its watch. */
 void watch(struct watcher watcher, u32 events)
 {
-	struct watcher *kept = allocated(malloc(sizeof(*kept)));
-	struct epoll_event event = { .events = events, .data.ptr = kept };
+	static struct watcher watchers[MAX_SOCKETS];
+	struct epoll_event event = { .events = events, .data.ptr = watchers + watcher.fd };
 
-	*kept = watcher;
+	if (watcher.fd >= MAX_SOCKETS)
+		errx(1, "too many sockets");
+	watchers[watcher.fd] = watcher;
 	must(epoll_ctl(run.poller, EPOLL_CTL_ADD, watcher.fd, &event), "epoll_ctl");
 }
 

@@ -5,8 +5,7 @@
 
 #include "../../fatal.h"
 
-/* For keeping the rare cases out of the usual packet's way. */
-#define __out_of_line	__attribute((noinline))
+/* For keeping calls out of the usual packet's way. */
 #define __flatten	__attribute((flatten))
 
 struct input {

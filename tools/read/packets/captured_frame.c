@@ -9,7 +9,7 @@
 #define IPV6_LEN	40
 #define IP_MAX_LEN	65535
 
-/* Room for a few tags and labels, and PPPoE. */
+/* Enough for a few tags and labels, and PPPoE. */
 #define SHIMS		24
 
 /* A few senders' windows of 802.11 sequence numbers. */

@@ -13,7 +13,7 @@ struct records {
 	bool big_endian;
 	u64 number;		/* of the present record, from 1 */
 	u8 *buffer;
-	u32 room;
+	u32 space;
 	u32 start, len;		/* of the present record */
 	u32 end;		/* of what has been read */
 };

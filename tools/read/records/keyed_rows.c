@@ -37,7 +37,7 @@ static void store(struct rows *rows, const struct column_name *name, const char 
 		row_add_to_flow(rows, name->column, value);
 	} else if (!*holder || (name < *holder && strcmp(value, "N/A") != 0) ||
 		   !strcmp(cell, "N/A")) {
-		snprintf(cell, KEYED_ROOM, "%s", value);
+		snprintf(cell, KEYED_SPACE, "%s", value);
 		*holder = name;
 	}
 }
@@ -60,7 +60,7 @@ static void read_string(struct lines *lines, char *text, char escape)
 	for (char c; (c = lines_next_char(lines)) && c != '"';) {
 		if (c == escape)
 			c = lines_next_char(lines);
-		if (len < KEYED_ROOM - 1)
+		if (len < KEYED_SPACE - 1)
 			text[len++] = c;
 	}
 	text[len] = '\0';
@@ -70,7 +70,7 @@ static void append(char *text, char c)
 {
 	size_t len = strlen(text);
 
-	if (len < KEYED_ROOM - 1) {
+	if (len < KEYED_SPACE - 1) {
 		text[len] = c;
 		text[len + 1] = '\0';
 	}
@@ -98,7 +98,7 @@ static bool next_json(struct rows *rows)
 {
 	const struct column_name *name = NULL;
 	struct keyed *k = &rows->keyed;
-	char text[KEYED_ROOM] = "", c;
+	char text[KEYED_SPACE] = "", c;
 
 	clear_row(rows);
 	while ((c = lines_next_char(&rows->lines))) {
@@ -126,7 +126,7 @@ static bool next_json(struct rows *rows)
 static bool next_pdml(struct rows *rows)
 {
 	const struct column_name *name = NULL;
-	char word[KEYED_ROOM] = "", text[KEYED_ROOM];
+	char word[KEYED_SPACE] = "", text[KEYED_SPACE];
 
 	clear_row(rows);
 	for (char c; (c = lines_next_char(&rows->lines));) {
@@ -157,7 +157,7 @@ static char *read_pair(struct rows *rows, const char *line, char *equals)
 	const char *key = equals, *value = equals + 1 + (equals[1] == '"');
 	int len = (int)strcspn(value, "\"|,;\t ");
 	const struct column_name *name;
-	char text[KEYED_ROOM];
+	char text[KEYED_SPACE];
 
 	while (key > line && strchr(WORD, key[-1]))
 		key--;

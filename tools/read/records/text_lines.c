@@ -18,12 +18,12 @@ void lines_init(struct lines *lines, struct input *in)
 		lines->unit = (!head[0] && !head[1]) || (!head[2] && !head[3]) ? 4 : 2;
 }
 
-/* Reads up to @room code units, each as one byte. */
-static size_t read_wide(struct lines *lines, char *to, size_t room)
+/* Reads up to @space code units, each as one byte. */
+static size_t read_wide(struct lines *lines, char *to, size_t space)
 {
 	u32 unit = lines->unit;
 	u8 raw[4096];
-	size_t count = input_read(lines->in, raw, min_t(size_t, room * unit, sizeof(raw))) / unit;
+	size_t count = input_read(lines->in, raw, min_t(size_t, space * unit, sizeof(raw))) / unit;
 
 	for (size_t i = 0; i < count; i++) {
 		u32 c = 0;
@@ -37,17 +37,17 @@ static size_t read_wide(struct lines *lines, char *to, size_t room)
 
 static bool refill(struct lines *lines)
 {
-	u32 kept = lines->end - lines->start, room = LINES_ROOM - kept;
+	u32 kept = lines->end - lines->start, space = LINES_SPACE - kept;
 	char *to = lines->text + kept;
 	size_t got;
 
 	if (lines->sample)
 		return false;
-	if (!room)
+	if (!space)
 		return input_fail(lines->in, "line %llu is too long for a CSV trace",
 				  lines->number + 1);
 	memmove(lines->text, lines->text + lines->start, kept);
-	got = lines->unit == 1 ? input_read(lines->in, to, room) : read_wide(lines, to, room);
+	got = lines->unit == 1 ? input_read(lines->in, to, space) : read_wide(lines, to, space);
 	lines->start = 0;
 	lines->end = kept + got;
 	lines->text[lines->end] = '\0';
@@ -75,7 +75,7 @@ static size_t row_len(struct lines *lines)
 	for (size_t len = 0;; len++) {
 		const char *c;
 
-		if (lines->start + len + 1 >= lines->end && lines->end - lines->start < LINES_ROOM)
+		if (lines->start + len + 1 >= lines->end && lines->end - lines->start < LINES_SPACE)
 			refill(lines);
 		c = lines->text + lines->start + len;
 		if (!*c || (!quoted && (*c == '\r' || *c == '\n')))
@@ -133,7 +133,7 @@ char *lines_next(struct lines *lines)
 		}
 	} while (refill(lines));
 
-	if (lines->sample && lines->end == LINES_ROOM)
+	if (lines->sample && lines->end == LINES_SPACE)
 		return NULL;
 	/* The last line need not end, unless the rest of it is known to be lost. */
 	return len && !lines->in->cut && !input_failed(lines->in) ? take_line(lines, len) : NULL;
@@ -151,7 +151,7 @@ struct lines *lines_sample(struct lines *lines)
 {
 	struct lines *sample = zalloc(1, sizeof(*sample));
 
-	while (lines->end < LINES_ROOM && refill(lines))
+	while (lines->end < LINES_SPACE && refill(lines))
 		;
 	*sample = *lines;
 	sample->sample = true;

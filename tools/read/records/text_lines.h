@@ -7,7 +7,7 @@
 
 #include "../bytes/input_file.h"
 
-#define LINES_ROOM	65536
+#define LINES_SPACE	65536
 
 struct lines {
 	struct input *in;
@@ -19,7 +19,7 @@ struct lines {
 	const char *separators;	/* if set, a quoted cell may run on over several lines */
 	u32 breaks;		/* within the line last returned, which has spaces for them */
 	u32 start, end;
-	char text[LINES_ROOM + 1];
+	char text[LINES_SPACE + 1];
 };
 
 void lines_init(struct lines *lines, struct input *in);

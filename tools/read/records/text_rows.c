@@ -60,7 +60,7 @@ static bool read_seconds(const char *text, s64 *ns)
 	return true;
 }
 
-static __out_of_line bool read_time(struct rows *rows, enum column column, s64 *ns)
+static noinline bool read_time(struct rows *rows, enum column column, s64 *ns)
 {
 	struct decimal number;
 	bool exact;

@@ -7,11 +7,11 @@
 
 #include "csv_header.h"
 
-#define KEYED_ROOM	80
+#define KEYED_SPACE	80
 
 /* What keyed_rows.c keeps between rows. */
 struct keyed {
-	char values[COLUMNS][KEYED_ROOM];
+	char values[COLUMNS][KEYED_SPACE];
 	bool filled;
 	char *rest;		/* of the line, still to be read */
 	int depth, row_depth;	/* in JSON's braces */
