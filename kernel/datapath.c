@@ -30,9 +30,9 @@ static __always_inline u32 mf_collect_victims(struct Qdisc *sch, struct sk_buff 
 		if (likely(cause < MF_ROW_CAUSES))
 			q->stats->rows[cb->row].dropped[cause]++;
 		else if (cause == MF_REFUSED)
-			q->signals[cb->row].refused++;
+			q->stats->signals[cb->row].refused++;
 		else
-			q->signals[cb->row].signalled++;
+			q->stats->signals[cb->row].signalled++;
 		bytes += qdisc_pkt_len(skb);
 		mf_count_out(sch, skb);
 		mf_qdisc_drop(skb, sch, to_free, cause);

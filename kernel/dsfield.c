@@ -18,7 +18,7 @@ bool mf_mark_congested(struct mf_sched *q, struct sk_buff *skb)
 	    !(frame.version == 4 ? IP_ECN_set_ce(header) : IP6_ECN_set_ce(skb, header)))
 		return false;
 	trace_markflush_mark(q->shaper.watchdog.qdisc, skb, mf_skb_cb(skb)->value, MF_SIGNALLED);
-	q->signals[mf_skb_cb(skb)->row].marked++;
+	q->stats->signals[mf_skb_cb(skb)->row].marked++;
 	return true;
 }
 

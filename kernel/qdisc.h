@@ -17,6 +17,7 @@
 #include "shaper.h"
 #include "stats.h"
 
+/* With the core's struct Qdisc, this just fits 2 KiB on Linux 6.12. */
 struct mf_sched {
 	struct mf_queue queue;
 	struct mf_stats *stats;
@@ -27,12 +28,11 @@ struct mf_sched {
 	u8 sample_period;		/* one arrival in so many is timed */
 	u8 until_sample;
 	u8 deferral;			/* enum mf_deferral */
-	enum mf_kind kind;
+	u8 kind;			/* enum mf_kind */
 	struct mf_control_queue control;
 	struct mf_shaper shaper;
 
 	u64 idle_counted;		/* the scoreboard knows of idle time up to here */
-	struct mf_signals *signals;	/* for each row, from the first `target` on */
 	struct sk_buff *nat_query;	/* from the first `nat` on */
 	struct tcf_block *block;
 	u64 purged[MF_ROWS];		/* apart from the rows, so that those fit a page */

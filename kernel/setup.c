@@ -64,7 +64,7 @@ static bool mf_grow_target(struct mf_growth *g, const struct mf_sched *q, const 
 		if (!g->nat_query)
 			return false;
 	}
-	if (!opt[TCA_MF_TARGET] || q->signals)
+	if (!opt[TCA_MF_TARGET] || q->stats->signals)
 		return true;
 	g->signals = kcalloc(MF_ROWS, sizeof(*g->signals), MF_GFP_SIZED);
 	return g->signals;
@@ -115,7 +115,7 @@ static void mf_commit(struct Qdisc *sch, const struct mf_proposal *p, struct mf_
 	if (g->blocks)
 		mf_node_pool_add(mf_policy_pool(q->kind, &queue->policy), g->first, g->last,
 				 g->blocks);
-	q->signals = q->signals ?: g->signals;
+	q->stats->signals = q->stats->signals ?: g->signals;
 	q->nat_query = q->nat_query ?: g->nat_query;
 	if (!mf_opt(q, TCA_MF_DELAY))
 		queue->delay_since = now;
@@ -225,7 +225,8 @@ void mf_sched_destroy(struct Qdisc *sch)
 		mf_free_blocks(pool->first);
 	mf_free_parts(q->queue.parts);
 	consume_skb(q->nat_query);
-	kfree(q->signals);
+	if (q->stats)
+		kfree(q->stats->signals);
 	kfree(q->stats);
 }
 

@@ -47,10 +47,10 @@ static struct tc_mf_value_stats mf_row_read(const struct mf_sched *q, u32 row)
 
 	if (row < MF_ROW_FIRST)
 		st.value = row == MF_ROW_OTHER ? TC_MF_VALUE_OTHER : TC_MF_VALUE_CONTROL;
-	if (q->signals) {
-		st.signalled = q->signals[row].signalled;
-		st.refused = q->signals[row].refused;
-		st.marked = q->signals[row].marked;
+	if (q->stats->signals) {
+		st.signalled = q->stats->signals[row].signalled;
+		st.refused = q->stats->signals[row].refused;
+		st.marked = q->stats->signals[row].marked;
 	}
 	st.offered = st.sent + st.rejected + st.pushed_out + st.flushed + st.expired + st.purged +
 		     st.signalled + st.refused;
@@ -70,7 +70,7 @@ void mf_count_purge(struct Qdisc *sch)
 static int mf_put_row(struct sk_buff *skb, const struct mf_sched *q,
 		      const struct tc_mf_value_stats *st)
 {
-	size_t len = q->signals ? sizeof(*st) : offsetof(struct tc_mf_value_stats, signalled);
+	size_t len = q->stats->signals ? sizeof(*st) : offsetof(struct tc_mf_value_stats, signalled);
 
 	return nla_put(skb, TCA_MF_STATS_VALUE, len, st);
 }

@@ -38,6 +38,7 @@ struct mf_stats {
 	u8 values;			/* that have rows */
 	u64 filtered, late;
 	struct mf_delays delays;
+	struct mf_signals *signals;	/* for each row, from the first `target` on */
 };
 
 static_assert(sizeof(struct mf_stats) <= SZ_4K);
