@@ -15,8 +15,9 @@ from rows import INGRESS, SHARED
 from scenarios import Scenario, Udp
 
 SEEDS = range(1, 9)
-SCENARIOS = {name: (SHARED | INGRESS)[name][0] for name in (
-    "tunnel", "video", "one-upload-beside-20", "download-bbr")}
+SCENARIOS = {name: (SHARED | INGRESS)[name][0]._replace(seconds=10)
+             for name in ("tunnel", "video", "one-upload-beside-20",
+                          "download-bbr")}
 PLOTTED = "tunnel"
 
 Outcomes = dict[str, rig.Outcome]

@@ -20,11 +20,15 @@ STRICT: Rows = {
     "marked-tcp": (Scenario(MARKED_TCP), Bounds(12, 20, tcp_mbit=(14, 1.6))),
     "marked-tcp-eager": (Scenario(MARKED_TCP, options="eager"),
                          Bounds(12, 20, tcp_mbit=(14, 1.6))),
-    "ladder": (Scenario((Tcp(LE), Tcp(), Tcp(AF11))),
-               Bounds(12, 20, tcp_mbit=(1.6, 1.6, 12))),
+    # The dearest flow is signalled only while both others are at their floors.
+    # Until then its queue grows, to a little over the four targets at which
+    # overload cuts it. That happens only a few times in 10 s.
+    "ladder": (Scenario((Tcp(LE), Tcp(), Tcp(AF11)), seconds=30),
+               Bounds(14, 26, tcp_mbit=(1.6, 1.6, 12))),
     "video": (Scenario((Udp(AF41, 10, burst=30), *tcp(2))),
               Bounds(22, 110, 0.85, losses=WHOLE)),
-    "tunnel": (Scenario((Udp(AF41, 12), *tcp(4)), tunnel="router"),
+    # Headers leave 94.1%, and over 10 s the use varies by half a point.
+    "tunnel": (Scenario((Udp(AF41, 12), *tcp(4)), tunnel="router", seconds=40),
                Bounds(15, 45, 0.93, losses=WHOLE)),
     "cheap-flood": (Scenario((Udp(AF41, 8), Udp(BE, 40), Tcp())),
                     Bounds(13, 20, tcp_mbit=(3,), losses=WHOLE)),
