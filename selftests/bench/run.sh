@@ -28,7 +28,7 @@ bench() {
 	longest) selftests/vm/uml.sh "$python" selftests/bench/longest.py ;;
 	contention) selftests/vm/run.sh "$python" selftests/bench/contention.py ;;
 	memory) selftests/vm/run.sh --cpus 1 "$python" selftests/bench/memory.py ;;
-	benefit) python3 -B selftests/bench/benefit.py $out ;;
+	benefit) "$python" selftests/bench/benefit.py $out ;;
 	tcp) "${counted[@]}" selftests/bench/tcp.py ;;
 	router) router ;;
 	replay) python3 -B selftests/tool/bench.py ;;
