@@ -196,6 +196,9 @@ def loose_bounds(scenario: Scenario) -> Bounds:
     # up to a third over the rate.
     udp = sum(flow.mbit for flow in scenario.flows if isinstance(flow, Udp))
     on_the_edge = 0.7 < (udp + CALL.mbit + PROBE.mbit) / scenario.mbit < 1.2
+    # BBR does the same: it ignores signals, and now and then drains the queue.
+    on_the_edge |= all(isinstance(flow, Tcp) and flow.congestion == "bbr"
+                       for flow in scenario.flows)
     return Bounds(5 * aim_ms,
                   4 * aim_ms + 100 if on_the_edge else 12 * aim_ms, use=0.88,
                   cheap_mbit=0.07 * scenario.mbit, call_loss=0.01,
