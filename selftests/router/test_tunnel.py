@@ -28,7 +28,8 @@ def test_the_counters_show_that_only_the_tunnel_device_sees_the_dscp():
 
 
 def test_the_recipes_overhead_is_what_wireguard_adds():
-    tunnel.start_wireguard(net.Router())
+    router = net.Router()
+    tunnel.start_wireguard(router)
     script, = manual.commands(manual.section("recipes", "WireGuard gateway"))
     net.run("sh -e", script)
     net.tc("qdisc add dev r1 root markflush key dscp")
