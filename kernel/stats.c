@@ -70,7 +70,8 @@ void mf_count_purge(struct Qdisc *sch)
 static int mf_put_row(struct sk_buff *skb, const struct mf_sched *q,
 		      const struct tc_mf_value_stats *st)
 {
-	size_t len = q->stats->signals ? sizeof(*st) : offsetof(struct tc_mf_value_stats, signalled);
+	size_t len = q->stats->signals ? sizeof(*st) :
+					 offsetof(struct tc_mf_value_stats, signalled);
 
 	return nla_put(skb, TCA_MF_STATS_VALUE, len, st);
 }
