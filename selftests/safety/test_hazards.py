@@ -502,8 +502,9 @@ def test_the_control_queue_is_reset_replaced_and_deleted(kind):
 def test_frames_that_end_inside_a_header():
     """Under KASAN, this shows that the reader and the marker stay inside."""
     # Without `ingress` this would be an overload, which drops and never marks.
-    link = stuck([], "markflush key dscp target 1us interval 2us ingress "
-                 + SHARING)
+    # The counts fade between packets, and then the cheapest tier is the payer.
+    link = stuck([], "markflush key dscp value af11=1 value be=1 target 1us"
+                 f" interval 2us ingress {SHARING}")
     frames = []
     for ipv6 in (False, True):
         ip = packets.udp(tos=MARKED, ipv6=ipv6)[14:58]
@@ -520,7 +521,9 @@ def test_frames_that_end_inside_a_header():
     time.sleep(0.5)
     release(link)
     link.check()
-    assert link.tree.stats()["marked"]
+    marked = link.tree.stats()["marked"]
+    note(f"{marked} of {len(frames)} frames were marked")
+    assert marked
 
 
 @cases(VALUED)
