@@ -64,7 +64,7 @@ foreign() {
 	use_archive "$host" "$2"
 	unpack_system "$dir/layer" python3 busybox-static iproute2 iperf3 ethtool \
 		iputils-ping kmod util-linux mount bash dash coreutils findutils grep \
-		mawk sed libpcap0.8 libmnl0
+		mawk sed libpcap0.8 libmnl0 nftables
 }
 
 local_kernel() {
