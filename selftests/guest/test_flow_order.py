@@ -91,10 +91,12 @@ def test_what_is_labelled_or_not_ip_never_overtakes():
 @cases((words, port) for words in ("split_gso", "no_split_gso")
        for port in (1, 2))
 def test_gso_keeps_its_flows_place(words, port):
-    queue = Overtaking("markflush", words)
+    queue = Overtaking("markflush")
     injector = packets.Injector(DEV, virtio=True)
+    # This one is split, as kernels differ in how they count a whole one.
     injector.send(gso(V4))
     queue.stall()
+    queue.change(words)
     injector.send(gso(V4))
     queue.send(frames.plain(small(V4, TCP, ports(port))))
     equal(queue.stats()["qlen"], 4 if words == "split_gso" else 2)
