@@ -117,8 +117,8 @@ static void mf_commit(struct Qdisc *sch, const struct mf_proposal *p, struct mf_
 				 g->blocks);
 	q->stats->signals = q->stats->signals ?: g->signals;
 	q->nat_query = q->nat_query ?: g->nat_query;
-	if (!mf_opt(q, TCA_MF_DELAY))
-		queue->delay_since = now;
+	if (!mf_opt(q, TCA_MF_DELAY) && !mf_opt(q, TCA_MF_TARGET))
+		queue->timed_since = now;
 
 	sch->limit = opt[TCA_MF_LIMIT];
 	q->framed = mf_is_framed(opt);

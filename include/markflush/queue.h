@@ -8,7 +8,8 @@
 #ifndef MARKFLUSH_QUEUE_H
 #define MARKFLUSH_QUEUE_H
 
-#include <markflush/delay/steps.h>
+#include <markflush/delay/hosts.h>
+#include <markflush/queue_state.h>
 
 /* The ns that grq plans for @size bytes. */
 static inline s64 mf_queue_cost(const struct mf_queue *q, u32 size)
@@ -27,10 +28,11 @@ static __always_inline bool mf_queue_expires(enum mf_kind kind, const struct mf_
 static __always_inline bool mf_queue_is_late(enum mf_kind kind, const struct mf_queue *q,
 					     struct mf_node *node, s64 now)
 {
+	s64 earliest = now - (s64)q->cfg.opt[TCA_MF_DELAY];
+
 	if (kind == MF_GRQ)
 		return (s64)mf_cb(node)->tag < now;
-	return max_t(s64, mf_cb(node)->arrival, q->delay_since) + (s64)q->cfg.opt[TCA_MF_DELAY] <
-	       now;
+	return unlikely(mf_cb(node)->arrival < earliest) && q->timed_since < earliest;
 }
 
 /* Drop late packets from the head, but for the last @keep. Returns whether the
@@ -63,6 +65,37 @@ static __always_inline void mf_queue_score(struct mf_queue *q, const struct mf_a
 		mf_score_idle(&q->score, mf_link_idle(q));
 	mf_score_arrive(&q->score, &q->policy.buf, mf_mark_is_expensive(&q->policy.mark, a->value),
 			a->size);
+}
+
+enum mf_place { MF_IN_FIFO, MF_IN_EXPRESS, MF_NOWHERE };
+
+/* With a target: where an arrival goes. If nowhere, it is among the victims. Out of line, or
+ * it would take registers from the packets that skip it.
+ */
+static noinline enum mf_place mf_queue_place(enum mf_kind kind, struct mf_queue *q,
+					     struct mf_node *node, u32 size)
+{
+	bool source = q->cfg.opt[TCA_MF_FLOW_MODE] == TC_MF_FLOW_DUAL_SRC;
+	struct mf_group *hosts = q->aqm->counts.hosts;
+	struct mf_sender sender;
+
+	mf_cb(node)->host = hosts ? mf_host_find(hosts, source ? q->flow.src : q->flow.dst,
+						 mf_tier_of(q->aqm, node)) : 0;
+	/* Nothing is refused before the queue is half full. */
+	if (!q->express.stamps && !mf_is_filled_to(&q->policy.buf, 16))
+		return MF_IN_FIFO;
+
+	sender = mf_sender_of(q->aqm, node, size, mf_cb(node)->arrival);
+	if (q->express.stamps &&
+	    mf_express_enqueue(&q->express, q->aqm, kind, &q->policy, node, &sender, q->flow))
+		return MF_IN_EXPRESS;
+	if (!mf_aqm_admits(q->aqm, kind, &q->policy, &sender)) {
+		mf_drop(&q->policy.buf, node, MF_REFUSED);
+		return MF_NOWHERE;
+	}
+	if (q->express.stamps)
+		mf_express_stamp(q->express.stamps, q->flow.hash, mf_cb(node)->arrival);
+	return MF_IN_FIFO;
 }
 
 static __always_inline u32 mf_queue_exempt(const struct mf_queue *q)
@@ -103,7 +136,7 @@ static __always_inline bool mf_queue_enqueue(enum mf_kind kind, struct mf_queue 
 		return false;
 	}
 	if (kind != MF_GRQ && q->aqm) {
-		enum mf_place place = mf_aqm_enqueue(kind, q, node, a->size);
+		enum mf_place place = mf_queue_place(kind, q, node, a->size);
 
 		if (place != MF_IN_FIFO)
 			return place == MF_IN_EXPRESS;
@@ -129,6 +162,26 @@ static __always_inline struct mf_node *mf_queue_take(enum mf_kind kind, struct m
 	return mf_mark_take(mark, *expensive);
 }
 
+/* With a target: whether a packet from the FIFO is sent. If not, it is among the victims. */
+static noinline bool mf_queue_judge(struct mf_queue *q, struct mf_node *node, u32 size, s64 now)
+{
+	struct mf_sender sender = mf_sender_of(q->aqm, node, size, now);
+	s64 wait = now - max_t(s64, mf_cb(node)->arrival, q->timed_since);
+	struct mf_buffer *buf = &q->policy.buf;
+	enum mf_cause cause;
+
+	cause = mf_aqm_judge(q->aqm, &sender, wait, buf->backlog - mf_node_len(node), now);
+	if (unlikely(cause != MF_ADMITTED) && buf->dropped < MF_SMALL_BUDGET &&
+	    !(cause == MF_SIGNALLED && q->cfg.opt[TCA_MF_ECN] && mf_link_mark(q, node))) {
+		mf_drop(buf, node, cause);
+		q->charge += q->aqm->ingress.on ? size : 0;
+		return false;
+	}
+	mf_counts_add(&q->aqm->counts, &sender);
+	mf_express_credit(&q->express, node);
+	return true;
+}
+
 /* The queue is not empty, and so some packet is returned. */
 static __always_inline struct mf_departure mf_queue_dequeue(enum mf_kind kind, struct mf_queue *q,
 							    s64 now)
@@ -146,7 +199,7 @@ static __always_inline struct mf_departure mf_queue_dequeue(enum mf_kind kind, s
 		do {
 			out.node = mf_queue_take(kind, q, &expensive);
 			out.size = mf_link_size(q, out.node);
-		} while (kind != MF_GRQ && q->aqm && !mf_aqm_dequeue(q, out.node, out.size, now));
+		} while (kind != MF_GRQ && q->aqm && !mf_queue_judge(q, out.node, out.size, now));
 	}
 
 	mf_release(&q->policy.buf, out.node);

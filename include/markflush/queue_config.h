@@ -22,11 +22,11 @@ static inline size_t mf_part_size(u32 part, const u64 *opt)
 	case MF_PART_AQM:
 		return opt[TCA_MF_TARGET] ? sizeof(struct mf_aqm) : 0;
 	case MF_PART_FLOWS:
-		return opt[TCA_MF_TARGET] ? sizeof(struct mf_flow_table) : 0;
+		return opt[TCA_MF_TARGET] ? MF_FLOW_ENTRIES * sizeof(u32) : 0;
 	case MF_PART_HOSTS:
-		return opt[TCA_MF_FLOW_MODE] ? sizeof(struct mf_host_table) : 0;
+		return opt[TCA_MF_FLOW_MODE] ? sizeof(struct mf_group) << MF_HOST_BITS : 0;
 	default:
-		return opt[TCA_MF_ORDER] ? sizeof(struct mf_flow_table) : 0;
+		return opt[TCA_MF_ORDER] ? MF_FLOW_ENTRIES * sizeof(u32) : 0;
 	}
 }
 

@@ -17,7 +17,7 @@ struct mf_queue {
 	struct mf_aqm *aqm;		/* NULL without a target */
 	struct mf_flow flow;		/* the arrival's, if mf_queue_reads_flows() */
 	u32 charge;			/* see mf_queue_take_charge() */
-	s64 delay_since;		/* earlier arrivals may not have been timed */
+	s64 timed_since;		/* earlier arrivals may not have been timed */
 	struct mf_config cfg;
 	void *parts[MF_PARTS];
 };

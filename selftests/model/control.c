@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The tests of delay control. MF_SEED in the environment picks their traffic. */
 #include <err.h>
+#include <markflush/delay/hosts.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -110,6 +111,21 @@ static bool drops_are_bounded(void)
 	return ok;
 }
 
+/* None has sent a byte yet, and some share a set. */
+static bool new_hosts_keep_their_entries(void)
+{
+	struct mf_group hosts[1 << MF_HOST_BITS] = {};
+	bool taken[ARRAY_SIZE(hosts)] = {}, ok = true;
+
+	for (u32 address = 0; address < ARRAY_SIZE(hosts) / 4; address++) {
+		u32 entry = mf_host_find(hosts, address, 0);
+
+		ok &= !taken[entry];
+		taken[entry] = true;
+	}
+	return ok;
+}
+
 static void report(bool ok, const char *kind, const char *title)
 {
 	printf("%s %d - %s%s\n", ok ? "ok" : "not ok", ++tests, kind, title);
@@ -126,6 +142,7 @@ int main(void)
 	report(follows_the_rule(true), "", "so it does with extreme options and sizes");
 	report(signals_level_off(), "", "signals level off when marks are ignored for a minute");
 	report(drops_are_bounded(), "", "one dequeue drops a bounded number of packets");
+	report(new_hosts_keep_their_entries(), "", "new hosts keep their entries");
 	for (enum mf_kind kind = MF_MARKFLUSH; kind <= MF_PGREEDY; kind++) {
 		report(keeps_flows_in_order(kind), mf_kind_name(kind), " reorders no flow");
 		report(drops_early_only_in_overload(kind), mf_kind_name(kind),

@@ -67,7 +67,7 @@ static void decay(struct rule *r, s64 now)
 		return;
 	for (s64 i = 0; i < due && i < 40; i++)
 		halve(r);
-	r->decayed = now;
+	r->decayed += due * 5 * r->interval;
 	r->ingress_backlog = 0;
 	for (u32 tier = 0; r->ingress && tier < RULE_TIERS; tier++)
 		for (u32 host = 0; host < (r->by_host ? RULE_HOSTS : 1); host++)
@@ -85,14 +85,14 @@ static void count(struct rule *r, const struct rule_packet *p)
 {
 	u32 tier = tier_of(r, p);
 
-	if (r->total + p->len > BIT(30))
-		halve(r);
 	if (r->by_host)
 		grow(&r->tiers[tier], host_of(r, p)->bytes, p->len);
 	grow(host_of(r, p), r->flows[tier][p->flow], p->len);
 	r->flows[tier][p->flow] += p->len;
 	r->shares[tier] += p->len;
 	r->total += p->len;
+	if (r->total > BIT(30))
+		halve(r);
 }
 
 static bool large(const struct rule_group *g, u64 member, u32 slack)
@@ -141,38 +141,39 @@ static u64 largest_share(const struct rule *r)
 	return largest;
 }
 
-/* In 65536ths, and so many halves of it. */
-static u64 floor_of(const struct rule *r, u32 halves)
+/* Whether it has so many @eighths of the floor, which is kept in 65536ths. */
+static bool has_share(const struct rule *r, u32 tier, u32 eighths)
 {
-	return max_t(u64, r->floor_percent, 2) * 65536 / 100 * halves / 2;
+	u64 floor = max_t(u64, r->floor_percent, 2) * 65536 / 100 * eighths / 8;
+
+	return r->shares[tier] >= r->total * floor / 65536 ||
+	       r->shares[tier] >= largest_share(r) / 4 * 3;
 }
 
-static u32 cheapest_with(const struct rule *r, u32 halves)
+static u32 cheapest_with(const struct rule *r, u32 eighths)
 {
 	u32 tier = 0;
 
-	while (r->shares[tier] < r->total * floor_of(r, halves) / 65536 &&
-	       r->shares[tier] < largest_share(r) / 4 * 3)
+	while (!has_share(r, tier, eighths))
 		tier++;
 	return tier;
 }
 
 static bool protected(const struct rule *r, u32 tier)
 {
-	return r->shares[tier] < r->total * floor_of(r, 2) / 65536 &&
-	       r->shares[tier] < largest_share(r) / 4 * 2;
+	return !has_share(r, tier, 8);
 }
 
 static bool overloaded(const struct rule *r)
 {
-	return !r->ingress && r->pressure >= 3 * r->interval;
+	return !r->ingress && r->pressure > 3 * r->interval;
 }
 
 static u32 allowance(struct rule *r, const struct rule_packet *p)
 {
-	u32 tier = tier_of(r, p), drop_tier = cheapest_with(r, 3);
+	u32 tier = tier_of(r, p), drop_tier = cheapest_with(r, 11);
 
-	if (!overloaded(r) || tier > drop_tier || protected(r, tier) || light(r, p))
+	if (tier > drop_tier || protected(r, tier) || light(r, p))
 		return 0;
 	return 2 + (tier < drop_tier) + !heavy(r, p);
 }
@@ -181,7 +182,7 @@ static u32 allowance(struct rule *r, const struct rule_packet *p)
 
 static bool overtakes(struct rule *r, const struct rule_packet *p)
 {
-	u32 tier = tier_of(r, p), payer = cheapest_with(r, 2);
+	u32 tier = tier_of(r, p), payer = cheapest_with(r, 8);
 	const struct rule_group *host = host_of(r, p);
 	u64 flow = r->flows[tier][p->flow];
 	s64 parts = 1 + (flow <= r->total / 32 && !crowded(host)) + (tier > payer);
@@ -191,7 +192,7 @@ static bool overtakes(struct rule *r, const struct rule_packet *p)
 	if (!r->fifo.len)
 		r->deficit = 0;
 	else if (r->joined[p->flow] / 1024 >= r->fifo.packets[0].arrival / 1024 ||
-		 (allowance(r, p) && r->shares[tier] < largest_share(r)))
+		 (overloaded(r) && allowance(r, p) && r->shares[tier] < largest_share(r)))
 		return false;
 	return sparse && (s64)backlog_of(&r->express) < parts * 2 * RULE_MTU &&
 	       r->deficit < 3 * parts * 2 * RULE_MTU;
@@ -218,18 +219,12 @@ static u32 cheapest_packet(const struct rule *r)
 
 static void overflow(struct rule *r, u32 tier)
 {
-	u64 gained = 0;
-
 	if (r->ingress)
 		return;
-	for (u32 other = 0; other < (overloaded(r) ? tier : RULE_TIERS); other++) {
-		u64 part = overloaded(r) ? r->shares[other] / 32 :
-					   r->shares[other] * floor_of(r, 4) / 65536;
-
-		r->shares[other] -= part;
-		gained += part;
+	for (u32 cheaper = 0; cheaper < tier; cheaper++) {
+		r->shares[tier] += r->shares[cheaper] / 32;
+		r->shares[cheaper] -= r->shares[cheaper] / 32;
 	}
-	r->shares[tier] += gained;
 	r->pressure = 6 * r->interval;
 }
 
@@ -239,7 +234,7 @@ static u32 find_a_place(struct rule *r, const struct rule_packet *p)
 	u32 tier = tier_of(r, p), at = cheapest_packet(r), len = r->fifo.len;
 	const struct rule_packet *victim = &r->fifo.packets[at];
 
-	if (allowance(r, p) && 8 * len >= (2 + allowance(r, p)) * r->limit) {
+	if (overloaded(r) && allowance(r, p) && 8 * len >= (2 + allowance(r, p)) * r->limit) {
 		r->pressure = 6 * r->interval;
 		return MF_REFUSED;
 	}
@@ -263,8 +258,7 @@ void rule_arrive(struct rule *r, struct rule_packet p)
 {
 	u32 fate;
 
-	if (r->order_flow)
-		decay(r, p.arrival);
+	decay(r, p.arrival);
 	if (r->order_flow && overtakes(r, &p)) {
 		r->deficit += r->fifo.len ? 3 * (s64)p.len : 0;
 		r->express.packets[r->express.len++] = p;
@@ -314,7 +308,7 @@ static void press(struct rule *r, const struct rule_packet *p, bool above, s64 n
 	s64 above_from = above ? max_t(s64, p->arrival, r->departed) : now;
 
 	r->pressure = max_t(s64, r->pressure - 16 * (above_from - r->departed), 0);
-	if (now - p->arrival > 4 * r->target || r->pressure >= 3 * r->interval)
+	if (now - p->arrival > 4 * r->target || overloaded(r))
 		r->pressure = min_t(s64, r->pressure + now - above_from, 6 * r->interval);
 	r->departed = now;
 }
@@ -323,16 +317,17 @@ static u32 judge(struct rule *r, const struct rule_packet *p, s64 now)
 {
 	s64 wait = now - p->arrival;
 	u64 behind = backlog_of(&r->fifo);
-	bool above, due;
+	bool above, due, late;
 
 	decay(r, now);
 	above = wait >= r->target && behind > RULE_MTU &&
 		(behind > r->ingress_backlog || wait >= 100000000);
 	due = signal_is_due(r, above, now);
 	press(r, p, above, now);
-	if (above && allowance(r, p) && wait > allowance(r, p) * r->target)
+	late = allowance(r, p) && wait > allowance(r, p) * r->target;
+	if (above && late && overloaded(r))
 		return MF_REFUSED;
-	if (!due || tier_of(r, p) != cheapest_with(r, 2) || !heavy(r, p))
+	if (!due || !heavy(r, p) || !(late || tier_of(r, p) == cheapest_with(r, 8)))
 		return SENT;
 	plan_next_signal(r, now);
 	return r->ecn && p->ect ? SENT_MARKED : MF_SIGNALLED;

@@ -20,11 +20,8 @@ STRICT: Rows = {
     "marked-tcp": (Scenario(MARKED_TCP), Bounds(12, 20, tcp_mbit=(14, 1.6))),
     "marked-tcp-eager": (Scenario(MARKED_TCP, options="eager"),
                          Bounds(12, 20, tcp_mbit=(14, 1.6))),
-    # The dearest flow is signalled only while both others are at their floors.
-    # Until then its queue grows, to a little over the four targets at which
-    # overload cuts it. That happens only a few times in 10 s.
-    "ladder": (Scenario((Tcp(LE), Tcp(), Tcp(AF11)), seconds=30),
-               Bounds(14, 26, tcp_mbit=(1.6, 1.6, 12))),
+    "ladder": (Scenario((Tcp(LE), Tcp(), Tcp(AF11))),
+               Bounds(12, 20, tcp_mbit=(1.6, 1.6, 12))),
     "video": (Scenario((Udp(AF41, 10, burst=30), *tcp(2))),
               Bounds(22, 110, 0.85, losses=WHOLE)),
     # Headers leave 94.1%, and over 10 s the use varies by half a point.
@@ -83,6 +80,9 @@ FIELD: Rows = {
     "slow-bursts": (Scenario((Udp(AF41, 1.2), Udp(BE, 4, pulse=0.2)), 2,
                              seconds=40),
                     Bounds(160, 320, losses=(0.02,), probe_loss=0.1)),
+    # Its clumps make long waits, whose signals must still fall on the TCP.
+    "a-video-of-three-quarters": (Scenario((Udp(AF41, 15), *tcp(4))),
+                                  Bounds(20, 60, losses=WHOLE)),
     "256-kbit": (_from_the_start(Udp(BE, 10, start=1, stop=2), mbit=0.256)
                  ._replace(call=Udp(EF, 0.02, 60), probe=Udp(BE, 0.005, 60)),
                  Bounds(284, 1000)),
@@ -157,12 +157,11 @@ def _fast(row: str, mbit: float, seconds: int) -> Scenario:
 
 
 VARIATIONS = {
-    **{f"{row} at 2 Mbit/s": STRICT[row][0].at(2)
+    # So few packets clump, and a handful can turn a share. In 10 s, one such
+    # event would be the 99th percentile.
+    **{f"{row} at 2 Mbit/s": STRICT[row][0].at(2)._replace(seconds=60)
        for row in ("one", "eight", "ecn", "marked-tcp", "cheap-flood",
-                   "marked-flood", "two-floods", "ladder")},
-    # So few packets clump: the video alone can queue for 50 ms, and in 10 s
-    # one such clump would be the 99th percentile.
-    "tunnel at 2 Mbit/s": STRICT["tunnel"][0].at(2)._replace(seconds=60),
+                   "marked-flood", "two-floods", "ladder", "tunnel")},
     "eight at 100 Mbit/s": _fast("eight", 100, 2),
     "marked-flood at 100 Mbit/s": _fast("marked-flood", 100, 1),
     "eight at 500 Mbit/s": _fast("eight", 500, 1),

@@ -8,6 +8,7 @@
 #include "scenario.h"
 
 #define NEXT_TO_NOTHING	0.005
+#define MARGIN		1.375	/* floors that a tier may keep in overload */
 #define INGRESS_WAIT	0.1
 #define SHOWN		3
 
@@ -79,7 +80,7 @@ static enum verdict call_is_whole(const struct scenario *s, const struct outcome
  */
 static bool fits(const struct scenario *s, const struct outcome *o, u32 value)
 {
-	double left = 1 - 1.5 * o->floor * __builtin_popcount(tiers_of(s) & (value - 1));
+	double left = 1 - MARGIN * o->floor * __builtin_popcount(tiers_of(s) & (value - 1));
 	double load = 0, burst_bytes = 0, burst_packets = 0, waiting = 0;
 
 	for (const struct source *p = s->sources; p < s->sources + s->source_count; p++) {
@@ -125,7 +126,7 @@ static enum verdict floors_are_kept(const struct scenario *s, const struct outco
 {
 	enum verdict verdict = NOT_MADE;
 
-	if (1.5 * o->floor * __builtin_popcount(tiers_of(s)) > 1)
+	if (MARGIN * o->floor * __builtin_popcount(tiers_of(s)) > 1)
 		return NOT_MADE;
 	for (const struct source *p = s->sources + 1; p < s->sources + s->source_count; p++) {
 		if (!wants(p, 2 * o->floor * s->rate))
@@ -171,7 +172,7 @@ static bool all_can_slow_down(const struct scenario *s)
  */
 static enum verdict no_wait_stands(const struct scenario *s, const struct outcome *o)
 {
-	double turn = 5 * ceil(-log2(1.5 * o->floor)), standing = 0;
+	double turn = 5 * ceil(-log2(MARGIN * o->floor)), standing = 0;
 	double longest = o->interval * (3 + turn * __builtin_popcount(tiers_of(s)));
 	double long_wait = 5 * o->target + (o->ingress ? INGRESS_WAIT : 0);
 

@@ -2,10 +2,10 @@
 /* Active queue management, which `target` turns on. It chooses what to drop or mark,
  * so that the wait stays short and each tier keeps its floor.
  *
- * Senders that react get CoDel's signals, which fall on the heavy flows of the
- * cheapest tier that has more than its floor. Senders that do not react cause
- * overload. Then the cheapest tiers' packets have an allowance, and are dropped if
- * they wait longer. Documentation/architecture.md has the rule. Times are in ns.
+ * Senders that react get CoDel's signals, which fall on the heavy flows of the cheapest
+ * tier that has its floor. Senders that do not react cause overload. Then the cheapest
+ * tiers' packets are dropped if they wait longer than their allowance.
+ * Documentation/architecture.md has the rule. Times are in ns.
  */
 #ifndef MARKFLUSH_AQM_H
 #define MARKFLUSH_AQM_H
@@ -14,40 +14,37 @@
 #include <markflush/delay/ingress.h>
 #include <markflush/delay/overload.h>
 #include <markflush/options/config.h>
-#include <markflush/policies/buffer.h>
+#include <markflush/policies/policy.h>
 
 #define MF_DECAY_INTERVALS	5
+#define MF_PRESSURE_INTERVALS	6	/* at the most */
 #define MF_LONG_WAIT		4	/* targets; signals keep TCP under this */
 #define MF_MIN_FLOOR		2	/* per cent; under less, a stray packet would pay */
 
 struct mf_aqm {
 	s64 target, interval;
-	s64 since;		/* earlier arrivals may not have been timed */
 	s64 decayed;
 	u32 floor;		/* of 2^16 */
-	u32 cutoff;
-	u32 mtu;
-	u32 ingress_backlog;	/* as of the last decay */
-	bool ingress;
+	u32 cutoff, mtu;
+	struct mf_ingress ingress;
 	struct mf_codel codel;
 	struct mf_overload overload;
 	struct mf_counts counts;
 };
 
-enum mf_verdict { MF_SEND, MF_SIGNAL, MF_REFUSE };
-
 /* Forget all but the config. */
 static inline void mf_aqm_reset(struct mf_aqm *a, s64 now)
 {
-	a->since = now;
 	a->decayed = now;
-	a->ingress_backlog = 0;
+	a->ingress.backlog = 0;
 	a->codel = (struct mf_codel){};
-	a->overload = (struct mf_overload){ .updated = now };
+	a->overload = (struct mf_overload){ .top = a->overload.top, .updated = now };
 	mf_counts_decay(&a->counts, 31);
 }
 
-/* Where a slow link raises the target, the interval grows by as much. */
+/* Where a slow link raises the target, the interval grows by as much. With `ingress` there
+ * is no overload, as a drop frees nothing that a flood has taken.
+ */
 static inline void mf_aqm_configure(struct mf_aqm *a, const u64 *opt, const struct mf_link *link,
 				    s64 now)
 {
@@ -59,159 +56,147 @@ static inline void mf_aqm_configure(struct mf_aqm *a, const u64 *opt, const stru
 	a->floor = div_u64(floor, 100) >> (TC_MF_FRACTION_BITS - 16);
 	a->cutoff = opt[TCA_MF_CUTOFF];
 	a->mtu = link->mtu;
-	a->ingress = opt[TCA_MF_INGRESS];
-	a->ingress_backlog = a->ingress ? a->ingress_backlog : 0;
-	/* What a longer interval has planned must not outlast the new one. */
+	mf_ingress_configure(&a->ingress, opt[TCA_MF_INGRESS]);
+	a->overload.top = a->ingress.on ? 0 : MF_PRESSURE_INTERVALS * a->interval;
+	/* What a longer interval has left behind must not outlast the new one. */
+	a->overload.pressure = min_t(s64, a->overload.pressure, a->overload.top);
 	a->codel.signal_at = min_t(s64, a->codel.signal_at, now + a->interval);
 }
 
-static inline u32 mf_aqm_tier(const struct mf_aqm *a, struct mf_node *node)
+/* There is a tier for each doubling of value. A cutoff other than 0 parts two more. */
+static inline u32 mf_tier_of(const struct mf_aqm *a, struct mf_node *node)
 {
-	return mf_tier_of(mf_cb(node)->value, a->cutoff);
+	return __fls(mf_cb(node)->value) + (a->cutoff && mf_cb(node)->value >= a->cutoff);
 }
 
-/* A flow that has packets in two tiers counts as two. */
-static __always_inline struct mf_sender mf_sender_of(struct mf_aqm *a, struct mf_node *node,
-						     u32 size)
-{
-	u32 hash = mf_node_flow(node), tier = mf_aqm_tier(a, node);
-	struct mf_counts *c = &a->counts;
-
-	return (struct mf_sender){
-		.group = c->hosts ? &c->hosts->groups[mf_cb(node)->host] : &c->tiers[tier],
-		.entries[0] = mf_table_entry(c->flows, hash + tier, 0),
-		.entries[1] = mf_table_entry(c->flows, hash + tier, 1),
-		.tier = tier,
-		.size = min_t(u32, size, MF_MAX_COUNT / 2),
-	};
-}
-
-static inline u32 mf_aqm_halvings_due(const struct mf_aqm *a, s64 now)
-{
-	return min_t(u64, div64_u64(now - a->decayed, MF_DECAY_INTERVALS * a->interval), 31);
-}
-
-static inline __cold void __mf_aqm_decay(struct mf_aqm *a, s64 now)
-{
-	mf_counts_decay(&a->counts, mf_aqm_halvings_due(a, now));
-	if (a->ingress)
-		a->ingress_backlog = mf_ingress_backlog(&a->counts, a->mtu);
-	a->decayed = now;
-}
-
+/* Bring the counts up to @now. */
 static __always_inline void mf_aqm_decay(struct mf_aqm *a, s64 now)
 {
-	if (unlikely(now - a->decayed >= MF_DECAY_INTERVALS * a->interval))
-		__mf_aqm_decay(a, now);
+	s64 period = MF_DECAY_INTERVALS * a->interval, periods;
+
+	if (likely(now - a->decayed < period))
+		return;
+	periods = (s64)div64_u64(now - a->decayed, period);
+	a->decayed += periods * period;
+	mf_counts_decay(&a->counts, min_t(s64, periods, 31));
+	mf_ingress_update(&a->ingress, &a->counts, a->mtu);
 }
 
-/* With `ingress`, a drop frees nothing that a flood has taken. */
-static inline bool mf_aqm_is_overloaded(const struct mf_aqm *a)
+/* A packet's counts, as of @now. A flow that has packets in two tiers counts as two. */
+static __always_inline struct mf_sender mf_sender_of(struct mf_aqm *a, struct mf_node *node,
+						     u32 size, s64 now)
 {
-	return mf_is_overloaded(&a->overload, a->interval) && !a->ingress;
+	u32 tier = mf_tier_of(a, node), hash = mf_node_flow(node) + tier;
+	struct mf_sender s = { .tier = tier, .size = min_t(u32, size, MF_MAX_COUNT / 2) };
+
+	mf_aqm_decay(a, now);
+	s.group = a->counts.hosts ? &a->counts.hosts[mf_cb(node)->host] : &a->counts.tiers[tier];
+	s.first = mf_table_entry(a->counts.flows, hash, 0);
+	s.second = mf_table_entry(a->counts.flows, hash, 1);
+	s.bytes = min_t(u32, *s.first, *s.second);
+	return s;
 }
 
 /* The tier that takes the signals. */
-static inline u32 mf_aqm_payer(const struct mf_aqm *a)
+static __always_inline u32 mf_payer(const struct mf_aqm *a)
 {
 	return mf_cheapest_with(&a->counts, a->floor);
 }
 
-/* In overload, the dearest tier whose packets are dropped. The margin is for TCP, which
- * the signals hold at about the floor.
+/* The dearest tier that has an allowance. The margin is for TCP, which the signals hold at
+ * about the floor. A wider one would cost valuable traffic that nearly fills the link.
  */
-static inline u32 mf_aqm_drop_tier(const struct mf_aqm *a)
+static __always_inline u32 mf_drop_tier(const struct mf_aqm *a)
 {
-	return mf_cheapest_with(&a->counts, a->floor * 3 / 2);
+	return mf_cheapest_with(&a->counts, a->floor * 11 / 8);
 }
 
-static inline bool mf_aqm_protects(const struct mf_aqm *a, u32 tier)
+/* How many targets a packet may wait; 0 is any number. */
+static __always_inline u32 mf_allowance(const struct mf_aqm *a, u32 tier, enum mf_weight weight)
 {
-	return a->counts.shares[tier] < mf_share_of(&a->counts, a->floor, 2);
-}
+	u32 drop_tier = mf_drop_tier(a);
 
-/* In overload, how many targets a heavy packet of @tier may wait; 0 is any number. */
-static inline u32 mf_tier_allowance(const struct mf_aqm *a, u32 tier)
-{
-	u32 drop_tier = mf_aqm_drop_tier(a);
-
-	if (tier > drop_tier || mf_aqm_protects(a, tier))
+	if (tier > drop_tier || weight == MF_LIGHT || !mf_has_share(&a->counts, tier, a->floor))
 		return 0;
-	return tier < drop_tier ? 3 : 2;
-}
-
-/* The same for any packet. */
-static __always_inline u32 mf_allowance(const struct mf_aqm *a, const struct mf_sender *s)
-{
-	u32 targets = mf_tier_allowance(a, s->tier);
-
-	if (!targets || mf_is_heavy(&a->counts, s))
-		return targets;
-	return mf_is_light(&a->counts, s) ? 0 : targets + 1;
+	return 2 + (tier < drop_tier) + (weight < MF_HEAVY);
 }
 
 /* Bit N: the policy's early drops must pass over the values whose highest bit is N. */
 static inline u32 mf_aqm_exempt(const struct mf_aqm *a)
 {
-	return mf_aqm_is_overloaded(a) ? ~(u32)BIT(mf_aqm_drop_tier(a)) : U32_MAX;
+	return mf_is_overloaded(&a->overload) ? ~(u32)BIT(mf_drop_tier(a)) : U32_MAX;
 }
 
-/* An arrival of @tier has found the queue full, with nothing cheaper to push out. Its tier
- * gains share from the cheaper ones, so that a valuable flood soon pays. If this starts an
- * overload it gains from all, so that a cheap flood pays before it has had time to send much.
+/* Returns whether an arrival may be offered to the policy @p. A fast flood, or one of small
+ * packets, fills the queue before any wait is long, so here an allowance is a part of the limit.
  */
-static inline void mf_aqm_overflow(struct mf_aqm *a, u32 tier)
+static __always_inline bool mf_aqm_admits(struct mf_aqm *a, enum mf_kind kind, union mf_policy *p,
+					  const struct mf_sender *s)
 {
-	if (a->ingress)
-		return;
-	if (mf_aqm_is_overloaded(a))
-		mf_shares_move(&a->counts, tier, tier, BIT(16) / 32);
-	else
-		mf_shares_move(&a->counts, tier, MF_TIERS, 2 * a->floor);
-	mf_overload_raise(&a->overload, a->interval);
-}
+	enum mf_weight weight = mf_weight_of(&a->counts, s);
+	u32 allowance = mf_is_overloaded(&a->overload) ? mf_allowance(a, s->tier, weight) : 0;
+	struct mf_node *victim;
+	bool welcome;
+	u32 cheapest;
 
-/* Whether to drop an arrival that has an allowance. A fast flood, or one of small packets,
- * fills the queue before any wait is long.
- */
-static __always_inline bool mf_aqm_refuses(struct mf_aqm *a, const struct mf_sender *s,
-					   const struct mf_buffer *buf)
-{
-	u32 allowance = mf_aqm_is_overloaded(a) ? mf_allowance(a, s) : 0;
-
-	if (!allowance || !mf_is_filled_to(buf, 8 + 4 * allowance))
+	if (allowance && mf_is_filled_to(&p->buf, 8 + 4 * allowance)) {
+		a->overload.pressure = a->overload.top;
 		return false;
-	mf_overload_raise(&a->overload, a->interval);
-	return true;
+	}
+	if (!mf_is_filled_to(&p->buf, 31) || !p->buf.len)
+		return true;
+
+	/* The last places are for what can push a packet out, for light flows and for floors. */
+	victim = mf_policy_cheapest(kind, p);
+	cheapest = mf_tier_of(a, victim);
+	welcome = cheapest < s->tier || weight == MF_LIGHT ||
+		  !mf_has_share(&a->counts, s->tier, a->floor);
+	if (welcome && !mf_is_full(&p->buf))
+		return true;
+	/* A tier that loses its own packets gains share, so that a valuable flood soon pays. */
+	if (cheapest >= s->tier && !a->ingress.on) {
+		mf_shares_move(&a->counts, s->tier);
+		a->overload.pressure = a->overload.top;
+	}
+	/* By itself the policy would turn away a call, if it had no cheaper class to take from. */
+	if (welcome && cheapest <= s->tier)
+		mf_drop(&p->buf, mf_policy_remove(kind, p, victim), MF_PUSHED_OUT);
+	return welcome;
 }
 
-/* For each packet taken from the head, which has @backlog bytes behind it. */
-static __always_inline enum mf_verdict mf_aqm_judge(struct mf_aqm *a, const struct mf_sender *s,
-						    s64 arrival, u32 backlog, s64 now)
+/* For each packet taken from the head, which has @backlog bytes behind it. Returns
+ * MF_ADMITTED if it may be sent.
+ *
+ * A signal to a tier near its floor shortens the queue by little. So a packet that is past
+ * its allowance takes a signal too, or a dearer sender could go unchecked for seconds.
+ */
+static __always_inline enum mf_cause mf_aqm_judge(struct mf_aqm *a, const struct mf_sender *s,
+						  s64 wait, u32 backlog, s64 now)
 {
-	s64 wait = now - max_t(s64, arrival, a->since);
-	bool due;
+	enum mf_weight weight;
+	bool due, late;
+	s64 allowance;
 
-	mf_aqm_decay(a, now);
 	if (wait < a->target || backlog <= a->mtu ||
-	    (backlog <= a->ingress_backlog && wait < MF_INGRESS_MAX_WAIT)) {
+	    mf_ingress_allows(&a->ingress, backlog, wait)) {
 		mf_codel_below(&a->codel);
-		mf_overload_below(&a->overload, now, a->interval);
-		return MF_SEND;
+		mf_overload_below(&a->overload, now);
+		return MF_ADMITTED;
 	}
 	due = mf_codel_above(&a->codel, now, a->interval);
-	mf_overload_above(&a->overload, now - wait, wait > MF_LONG_WAIT * a->target, now,
-			  a->interval);
-	if (wait > 2 * a->target && mf_aqm_is_overloaded(a)) {
-		u32 allowance = mf_allowance(a, s);
+	mf_overload_above(&a->overload, now - wait, now, wait > MF_LONG_WAIT * a->target);
+	if (!due && !mf_is_overloaded(&a->overload))
+		return MF_ADMITTED;
 
-		if (allowance && wait > allowance * a->target)
-			return MF_REFUSE;
-	}
-	if (!due || s->tier != mf_aqm_payer(a) || !mf_is_heavy(&a->counts, s))
-		return MF_SEND;
+	weight = mf_weight_of(&a->counts, s);
+	allowance = mf_allowance(a, s->tier, weight) * a->target;
+	late = allowance && wait > allowance;
+	if (late && mf_is_overloaded(&a->overload))
+		return MF_REFUSED;
+	if (!due || weight != MF_HEAVY || (!late && s->tier != mf_payer(a)))
+		return MF_ADMITTED;
 	mf_codel_signalled(&a->codel, now, a->interval);
-	return MF_SIGNAL;
+	return MF_SIGNALLED;
 }
 
 #endif

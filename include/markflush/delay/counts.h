@@ -1,136 +1,152 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Who has used the link lately: the bytes sent by each tier, host and flow. */
+/* Who has used the link lately: the bytes sent by each tier, host and flow.
+ *
+ * A tier is a group of flows, or of hosts that are each a group of flows. A group keeps its
+ * bytes, and the sum of the squares of its members' bytes. One divided by the other is its
+ * mean member, weighted by byte. So a member can be weighed without visiting the others.
+ */
 #ifndef MARKFLUSH_COUNTS_H
 #define MARKFLUSH_COUNTS_H
 
-#include <markflush/delay/groups.h>
+#include <markflush/types.h>
 
 #define MF_TIERS	17
-#define MF_FLOW_BITS	10
-
-/* Counts decay before their total passes this, so no product of two overflows. */
-#define MF_MAX_COUNT	BIT(30)
-
-struct mf_sender {
-	struct mf_group *group;	/* its host if hosts share a tier, and else the tier */
-	u32 *entries[2];	/* of its flow */
-	u32 tier;
-	u32 size;		/* of its packet; at most half of MF_MAX_COUNT */
-};
+#define MF_HOST_BITS	8
 
 /* A flow has an entry in each of two tables, and may share either with others. */
-struct mf_flow_table {
-	u32 entries[2][1 << MF_FLOW_BITS];
+#define MF_FLOW_BITS	10
+#define MF_FLOW_ENTRIES	(2 << MF_FLOW_BITS)
+
+/* Counts decay when their total passes this, so no product of two overflows. */
+#define MF_MAX_COUNT	BIT(30)
+
+struct mf_group {
+	u64 squares;
+	u32 bytes;
+	u32 id;		/* of a host */
 };
 
 struct mf_counts {
 	u32 total, largest;	/* of the shares */
 	u32 shares[MF_TIERS];	/* each tier's bytes, but for mf_shares_move() */
 	struct mf_group tiers[MF_TIERS];
-	struct mf_flow_table *flows;
-	struct mf_host_table *hosts;	/* or NULL */
+	u32 *flows;
+	struct mf_group *hosts;	/* or NULL */
 };
 
-/* There is a tier for each doubling of value. A @cutoff other than 0 parts two more. */
-static inline u32 mf_tier_of(u32 value, u32 cutoff)
+/* Where a packet counts. */
+struct mf_sender {
+	struct mf_group *group;	/* its host if hosts share a tier, and else the tier */
+	u32 *first, *second;	/* its flow's entries */
+	u32 bytes;		/* of its flow: the smaller of those */
+	u32 tier, size;		/* the size is at most half of MF_MAX_COUNT */
+};
+
+enum mf_weight { MF_LIGHT, MF_MEDIUM, MF_HEAVY };
+
+static __always_inline u32 *mf_table_entry(u32 *tables, u32 hash, u32 table)
 {
-	return __fls(value) + (cutoff && value >= cutoff);
+	return &tables[2 * mf_hash_part(hash, MF_FLOW_BITS, table) + table];
 }
 
-static __always_inline u32 *mf_table_entry(struct mf_flow_table *t, u32 hash, u32 table)
+/* As if it had over 32 equal members, as a flood from random ports does. */
+static inline bool mf_is_crowded(const struct mf_group *g)
 {
-	return &t->entries[table][mf_hash_part(hash, MF_FLOW_BITS, table)];
+	return g->squares < (u64)g->bytes * g->bytes / 32;
 }
 
-static __always_inline u32 mf_flow_bytes(const struct mf_sender *s)
+/* Heavy starts one part in @slack under the mean, so the largest member always is. */
+static __always_inline enum mf_weight mf_weight_in(const struct mf_group *g, u64 member, u32 slack)
 {
-	return min_t(u32, *s->entries[0], *s->entries[1]);
+	if (member * g->bytes >= g->squares - g->squares / slack)
+		return MF_HEAVY;
+	return member * g->bytes < g->squares / 2 && !mf_is_crowded(g) ? MF_LIGHT : MF_MEDIUM;
 }
 
-/* Whether its host is large in its tier, and its flow large in its host. The packet itself
- * counts, or on a slow link every flow would seem to have sent nothing. A host gets less
- * slack, as a single TCP flow stays well under the rate at which it is signalled.
+/* The lesser of the flow's weight and its host's. The packet itself counts, or on a slow
+ * link every flow would seem to have sent nothing. A host gets less slack, as a single TCP
+ * flow stays well under the rate at which it is signalled.
  */
-static __always_inline bool mf_is_heavy(const struct mf_counts *c, const struct mf_sender *s)
+static __always_inline enum mf_weight mf_weight_of(const struct mf_counts *c,
+						   const struct mf_sender *s)
 {
-	const struct mf_group *tier = &c->tiers[s->tier];
+	enum mf_weight flow = mf_weight_in(s->group, s->bytes + s->size, 8);
 
-	return mf_is_large(s->group, mf_flow_bytes(s) + s->size, 8) &&
-	       (!c->hosts || mf_is_large(tier, s->group->bytes + s->size, 32));
+	if (!c->hosts)
+		return flow;
+	return min_t(u32, flow, mf_weight_in(&c->tiers[s->tier], s->group->bytes + s->size, 32));
 }
 
-/* Whether either is light in its group. */
-static __always_inline bool mf_is_light(const struct mf_counts *c, const struct mf_sender *s)
+static inline void mf_groups_decay(struct mf_group *g, u32 count, u32 halvings)
 {
-	const struct mf_group *tier = &c->tiers[s->tier];
-
-	return mf_is_light_in(s->group, mf_flow_bytes(s) + s->size) ||
-	       (c->hosts && mf_is_light_in(tier, s->group->bytes + s->size));
+	for (; count; count--, g++) {
+		g->squares >>= 2 * halvings;
+		g->bytes >>= halvings;
+	}
 }
 
 /* @halvings is at most 31, which leaves nothing. */
-static inline __cold void mf_counts_decay(struct mf_counts *c, u32 halvings)
+static noinline __cold void mf_counts_decay(struct mf_counts *c, u32 halvings)
 {
 	c->total >>= halvings;
 	c->largest >>= halvings;
-	for (u32 tier = 0; tier < MF_TIERS; tier++) {
+	for (u32 tier = 0; tier < MF_TIERS; tier++)
 		c->shares[tier] >>= halvings;
-		mf_group_decay(&c->tiers[tier], halvings);
-	}
-	for (u32 i = 0; c->hosts && i < BIT(MF_HOST_BITS); i++)
-		mf_group_decay(&c->hosts->groups[i], halvings);
-	for (u32 i = 0; i < BIT(MF_FLOW_BITS); i++) {
-		c->flows->entries[0][i] >>= halvings;
-		c->flows->entries[1][i] >>= halvings;
-	}
+	mf_groups_decay(c->tiers, MF_TIERS, halvings);
+	mf_groups_decay(c->hosts, c->hosts ? BIT(MF_HOST_BITS) : 0, halvings);
+	for (u32 i = 0; i < MF_FLOW_ENTRIES; i++)
+		c->flows[i] >>= halvings;
+}
+
+/* A member that had @member bytes sends @len more. */
+static inline void mf_group_add(struct mf_group *g, u64 member, u32 len)
+{
+	g->squares += (2 * member + len) * len;
+	g->bytes += len;
 }
 
 static __always_inline void mf_counts_add(struct mf_counts *c, const struct mf_sender *s)
 {
-	if (unlikely(c->total + s->size > MF_MAX_COUNT))
-		mf_counts_decay(c, 1);
 	if (c->hosts)
 		mf_group_add(&c->tiers[s->tier], s->group->bytes, s->size);
-	mf_group_add(s->group, mf_flow_bytes(s), s->size);
-	*s->entries[0] += s->size;
-	*s->entries[1] += s->size;
+	mf_group_add(s->group, s->bytes, s->size);
+	*s->first += s->size;
+	*s->second += s->size;
 	c->shares[s->tier] += s->size;
 	c->largest = max_t(u32, c->largest, c->shares[s->tier]);
 	c->total += s->size;
+	if (unlikely(c->total > MF_MAX_COUNT))
+		mf_counts_decay(c, 1);
 }
 
-/* @fraction of the total, where 2^16 is all of it. So that there is always a tier to
- * charge, however many there are, it is at most @quarters of the largest share.
+/* Whether @tier has @fraction of the total, where 2^16 is all of it. Three quarters of the
+ * largest share will do too, so that some tier always has, however many there are.
  */
-static inline u32 mf_share_of(const struct mf_counts *c, u32 fraction, u32 quarters)
+static __always_inline bool mf_has_share(const struct mf_counts *c, u32 tier, u32 fraction)
 {
-	return min_t(u32, (u64)c->total * fraction >> 16, c->largest / 4 * quarters);
+	return c->shares[tier] >= min_t(u32, (u64)c->total * fraction >> 16, c->largest / 4 * 3);
 }
 
 static __always_inline u32 mf_cheapest_with(const struct mf_counts *c, u32 fraction)
 {
-	u32 least = mf_share_of(c, fraction, 3), tier = 0;
+	u32 tier = 0;
 
-	while (c->shares[tier] < least)
+	while (!mf_has_share(c, tier, fraction))
 		tier++;
 	return tier;
 }
 
-/* Each tier below @below gives @to a @fraction of its share. */
-static inline void mf_shares_move(struct mf_counts *c, u32 to, u32 below, u32 fraction)
+/* Each tier that is cheaper than @to gives it 1/32 of its share. */
+static inline void mf_shares_move(struct mf_counts *c, u32 to)
 {
-	u32 moved = 0;
-
 	c->largest = 0;
 	for (u32 tier = 0; tier < MF_TIERS; tier++) {
-		u32 part = tier < below ? (u64)c->shares[tier] * fraction >> 16 : 0;
+		u32 part = tier < to ? c->shares[tier] / 32 : 0;
 
-		moved += part;
 		c->shares[tier] -= part;
+		c->shares[to] += part;
 		c->largest = max_t(u32, c->largest, c->shares[tier]);
 	}
-	c->shares[to] += moved;
-	c->largest = max_t(u32, c->largest, c->shares[to]);
 }
 
 #endif

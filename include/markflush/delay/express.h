@@ -25,15 +25,21 @@ struct mf_express {
 	u64 deficit;			/* bytes that the FIFO has yet to send */
 	u64 sent;			/* packets */
 	s64 since;			/* earlier arrivals left no stamp */
-	struct mf_flow_table *stamps;	/* NULL in strict order */
+	u32 *stamps;			/* two tables of flows; NULL in strict order */
 };
+
+/* Under a quarter of the group's mean. */
+static inline bool mf_is_small(const struct mf_group *g, u64 member)
+{
+	return member * g->bytes < g->squares / 4;
+}
 
 /* The backlog up to which @s may join, in bytes; 0 if its flow is not sparse. */
 static __always_inline u64 mf_express_limit(const struct mf_aqm *a, const struct mf_sender *s)
 {
 	const struct mf_counts *c = &a->counts;
 	const struct mf_group *tier = &c->tiers[s->tier], *host = s->group;
-	u32 flow = mf_flow_bytes(s), payer = mf_aqm_payer(a), parts = 1;
+	u32 flow = s->bytes, payer = mf_payer(a), parts = 1;
 
 	if (!mf_is_small(host, flow) && !(c->hosts && mf_is_small(tier, host->bytes)) &&
 	    (tier->bytes >= c->total / 4 || s->tier == payer))
@@ -44,7 +50,7 @@ static __always_inline u64 mf_express_limit(const struct mf_aqm *a, const struct
 }
 
 /* For each packet that is about to join the FIFO. */
-static __always_inline void mf_express_stamp(struct mf_flow_table *stamps, u32 hash, s64 now)
+static __always_inline void mf_express_stamp(u32 *stamps, u32 hash, s64 now)
 {
 	*mf_table_entry(stamps, hash, 0) = now >> MF_STAMP_SHIFT;
 	*mf_table_entry(stamps, hash, 1) = now >> MF_STAMP_SHIFT;
@@ -68,32 +74,36 @@ static __always_inline bool mf_express_keeps_order(const struct mf_express *x, s
 	       !mf_express_is_stamped(x, flow.pair, head, now);
 }
 
-/* Returns whether @node has joined. @head is the FIFO's, or NULL. The limit holds only
- * here: to hold the express queue back later would reorder.
+/* Returns whether @node has joined, and so overtakes the FIFO that @p keeps. It counts as
+ * sent at once. The limit holds only here: to hold the express queue back later would reorder.
  */
-static __always_inline bool mf_express_enqueue(struct mf_express *x, const struct mf_aqm *a,
+static __always_inline bool mf_express_enqueue(struct mf_express *x, struct mf_aqm *a,
+					       enum mf_kind kind, union mf_policy *p,
 					       struct mf_node *node, const struct mf_sender *s,
-					       struct mf_flow flow, struct mf_node *head)
+					       struct mf_flow flow)
 {
+	struct mf_node *head = p->buf.len ? mf_policy_head(kind, p) : NULL;
 	u64 limit;
 
 	if (!head)
 		x->deficit = 0;
-	if (flow.hash == flow.pair ||
+	if (flow.hash == flow.pair || mf_over_memlimit(&p->buf) ||
 	    (head && !mf_express_keeps_order(x, flow, mf_cb(head)->arrival, mf_cb(node)->arrival)))
 		return false;
 	limit = mf_express_limit(a, s);
 	if (x->backlog >= limit || x->deficit >= MF_FIFO_WEIGHT * limit)
 		return false;
 	/* A tier that escaped its drops this way would keep them from the dearer ones too. */
-	if (head && mf_aqm_is_overloaded(a) && a->counts.shares[s->tier] < a->counts.largest &&
-	    mf_allowance(a, s))
+	if (head && mf_is_overloaded(&a->overload) &&
+	    a->counts.shares[s->tier] < a->counts.largest &&
+	    mf_allowance(a, s->tier, mf_weight_of(&a->counts, s)))
 		return false;
 
 	mf_fifo_push(&x->fifo, node);
 	x->len++;
 	x->backlog += mf_node_len(node);
 	x->deficit += head ? (u64)MF_FIFO_WEIGHT * mf_node_len(node) : 0;
+	mf_counts_add(&a->counts, s);
 	return true;
 }
 

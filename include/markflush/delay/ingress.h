@@ -11,22 +11,37 @@
 #define MF_INGRESS_PACKETS	4
 #define MF_INGRESS_MAX_WAIT	(100 * (s64)NSEC_PER_MSEC)
 
-/* The bytes that it may hold. A group has as many busy flows as its mean flow goes into
- * its bytes. One that sends next to nothing adds next to nothing.
- */
-static inline __cold u32 mf_ingress_backlog(const struct mf_counts *c, u32 mtu)
+struct mf_ingress {
+	bool on;
+	u32 backlog;	/* the bytes that the queue may hold */
+};
+
+static inline void mf_ingress_configure(struct mf_ingress *in, bool on)
 {
-	const struct mf_group *g = c->hosts ? c->hosts->groups : c->tiers;
+	in->backlog = on ? in->backlog : 0;
+	in->on = on;
+}
+
+/* A group has as many busy flows as its mean flow goes into its bytes. One that sends next
+ * to nothing adds next to nothing.
+ */
+static noinline __cold void mf_ingress_update(struct mf_ingress *in, const struct mf_counts *c,
+					      u32 mtu)
+{
+	const struct mf_group *g = c->hosts ?: c->tiers;
 	const struct mf_group *end = g + (c->hosts ? BIT(MF_HOST_BITS) : MF_TIERS);
-	u32 backlog = 0;
 
-	for (; g < end; g++) {
+	for (in->backlog = 0; in->on && g < end; g++) {
 		u64 mean = g->bytes ? div_u64(g->squares, g->bytes) : 0;
+		u64 bytes = div64_u64(MF_INGRESS_PACKETS * (u64)mtu * g->bytes, mean + 1);
 
-		backlog += min_t(u64, div64_u64(MF_INGRESS_PACKETS * (u64)mtu * g->bytes, mean + 1),
-				 g->bytes / 5);
+		in->backlog += min_t(u64, bytes, g->bytes / 5);
 	}
-	return backlog;
+}
+
+static inline bool mf_ingress_allows(const struct mf_ingress *in, u32 backlog, s64 wait)
+{
+	return backlog <= in->backlog && wait < MF_INGRESS_MAX_WAIT;
 }
 
 #endif
