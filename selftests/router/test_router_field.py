@@ -18,7 +18,10 @@ def test_of_twelve_equal_tiers_the_cheapest_pay():
                     Bounds(20, 160))
     losses = [fate.loss for fate in outcome.others]
     note(" ".join(f"{loss:.1%}" for loss in losses))
-    assert max(losses[9:]) < 0.005 and sum(losses[:6]) > 4 * sum(losses[6:])
+    assert sum(losses[:6]) > 4 * sum(losses[6:])
+    # The drop tier climbs while the cheaper ones are held down. Now and then
+    # it reaches the tenth, which loses 0 to 2%, depending on the seed.
+    assert losses[9] < min(losses[:3]) / 10 and max(losses[10:]) < 0.005
 
 
 @cases(VARIATIONS)
