@@ -161,7 +161,7 @@ static u32 cheapest_with(const struct rule *r, u32 eighths)
 
 static bool protected(const struct rule *r, u32 tier)
 {
-	return !has_share(r, tier, 8);
+	return !has_share(r, tier, 8) && r->shares[tier] < largest_share(r) / 4 * 2;
 }
 
 static bool overloaded(const struct rule *r)

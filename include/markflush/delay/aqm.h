@@ -111,12 +111,18 @@ static __always_inline u32 mf_drop_tier(const struct mf_aqm *a)
 	return mf_cheapest_with(&a->counts, a->floor * 11 / 8);
 }
 
+/* Where all tiers are under the floor, the cheap ones must still give way to the dear. */
+static __always_inline bool mf_is_protected(const struct mf_aqm *a, u32 tier)
+{
+	return a->counts.shares[tier] < mf_share_of(&a->counts, a->floor, 2);
+}
+
 /* How many targets a packet may wait; 0 is any number. */
 static __always_inline u32 mf_allowance(const struct mf_aqm *a, u32 tier, enum mf_weight weight)
 {
 	u32 drop_tier = mf_drop_tier(a);
 
-	if (tier > drop_tier || weight == MF_LIGHT || !mf_has_share(&a->counts, tier, a->floor))
+	if (tier > drop_tier || weight == MF_LIGHT || mf_is_protected(a, tier))
 		return 0;
 	return 2 + (tier < drop_tier) + (weight < MF_HEAVY);
 }
@@ -149,8 +155,7 @@ static __always_inline bool mf_aqm_admits(struct mf_aqm *a, enum mf_kind kind, u
 	/* The last places are for what can push a packet out, for light flows and for floors. */
 	victim = mf_policy_cheapest(kind, p);
 	cheapest = mf_tier_of(a, victim);
-	welcome = cheapest < s->tier || weight == MF_LIGHT ||
-		  !mf_has_share(&a->counts, s->tier, a->floor);
+	welcome = cheapest < s->tier || weight == MF_LIGHT || mf_is_protected(a, s->tier);
 	if (welcome && !mf_is_full(&p->buf))
 		return true;
 	/* A tier that loses its own packets gains share, so that a valuable flood soon pays. */

@@ -119,19 +119,19 @@ static __always_inline void mf_counts_add(struct mf_counts *c, const struct mf_s
 		mf_counts_decay(c, 1);
 }
 
-/* Whether @tier has @fraction of the total, where 2^16 is all of it. Three quarters of the
- * largest share will do too, so that some tier always has, however many there are.
+/* @fraction of the total, where 2^16 is all of it. So that there is always a tier to
+ * charge, however many there are, it is at most @quarters of the largest share.
  */
-static __always_inline bool mf_has_share(const struct mf_counts *c, u32 tier, u32 fraction)
+static __always_inline u32 mf_share_of(const struct mf_counts *c, u32 fraction, u32 quarters)
 {
-	return c->shares[tier] >= min_t(u32, (u64)c->total * fraction >> 16, c->largest / 4 * 3);
+	return min_t(u32, (u64)c->total * fraction >> 16, c->largest / 4 * quarters);
 }
 
 static __always_inline u32 mf_cheapest_with(const struct mf_counts *c, u32 fraction)
 {
-	u32 tier = 0;
+	u32 least = mf_share_of(c, fraction, 3), tier = 0;
 
-	while (!mf_has_share(c, tier, fraction))
+	while (c->shares[tier] < least)
 		tier++;
 	return tier;
 }
