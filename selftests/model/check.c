@@ -50,7 +50,7 @@ void bail_out(const char *fmt, ...)
 
 u32 between(u32 low, u32 high)
 {
-	return low + (u32)(lrand48() % (high - low + 1));
+	return low + (u32)(drand48() * (high - low + 1.0));
 }
 
 bool chance(u32 percent)

@@ -97,6 +97,7 @@ void test_rivals(void)
 	test_mixes(32, "lazy", false);
 	test_mixes(3, "lazy", false);
 	test_mixes(8, "lazy", false);
+	test_mixes(16, "lazy", false);
 	test_mixes(256, "lazy", false);
 	test_mixes(32, "eager", false);
 	test_mixes(32, "memlimit 12000", false);

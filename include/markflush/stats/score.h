@@ -17,7 +17,7 @@
 #define MF_PFIFO_TOLERANCE	20
 
 /* pfifo drains a packet of ours at a time: too coarse for mixed sizes below this limit. */
-#define MF_PFIFO_LEAST		8
+#define MF_PFIFO_LEAST		16
 
 struct mf_score {
 	u32 any_size, every_size;	/* the bits of the sizes offered */
