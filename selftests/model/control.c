@@ -17,11 +17,12 @@ u32 below(u32 bound)
 	return (u32)(drand48() * bound);
 }
 
-/* The packets flushed, by value. */
-static u32 flushed[9];
+/* The packets lost for any cause, and those flushed, by value. */
+static u32 lost[9], flushed[9];
 
 static void dropped(void *user, struct mf_packet *packet, enum mf_cause cause)
 {
+	lost[packet->value]++;
 	flushed[packet->value] += cause == MF_FLUSHED;
 	free(packet);
 }
@@ -68,6 +69,25 @@ static bool drops_early_only_in_overload(enum mf_kind kind)
 	ok = !flushed[2];
 	play(sim, &now, 3000, 200, "1228228228228228228228228228228228228228");
 	ok &= flushed[2] && !flushed[1];
+	mf_sim_reset(sim);
+	mf_sim_free(sim);
+	return ok;
+}
+
+/* Three tiers share the link, and then a burst overflows the queue. With @words, 2 and 4
+ * are of one class.
+ */
+static bool overflow_costs_the_cheapest(const char *words)
+{
+	struct mf_sim *sim = sim_of(MF_MARKFLUSH, words, dropped, NULL);
+	s64 now = 0;
+	bool ok;
+
+	memset(lost, 0, sizeof(lost));
+	play(sim, &now, 400, 100, "4282");
+	play(sim, &now, 1, 25600, "4282");
+	play(sim, &now, 1, 2000, "48");
+	ok = lost[2] && !lost[4] && !lost[8];
 	mf_sim_reset(sim);
 	mf_sim_free(sim);
 	return ok;
@@ -143,6 +163,10 @@ int main(void)
 	report(signals_level_off(), "", "signals level off when marks are ignored for a minute");
 	report(drops_are_bounded(), "", "one dequeue drops a bounded number of packets");
 	report(new_hosts_keep_their_entries(), "", "new hosts keep their entries");
+	report(overflow_costs_the_cheapest("target 5ms limit 256 cutoff 8"), "",
+	       "a full queue drops the cheapest tier of the cheap class");
+	report(overflow_costs_the_cheapest("target 5ms limit 256 cutoff 2"), "",
+	       "and of the expensive class, if no packet is cheap");
 	for (enum mf_kind kind = MF_MARKFLUSH; kind <= MF_PGREEDY; kind++) {
 		report(keeps_flows_in_order(kind), mf_kind_name(kind), " reorders no flow");
 		report(drops_early_only_in_overload(kind), mf_kind_name(kind),

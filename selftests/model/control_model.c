@@ -198,22 +198,20 @@ static bool overtakes(struct rule *r, const struct rule_packet *p)
 	       r->deficit < 3 * parts * 2 * RULE_MTU;
 }
 
-/* pgreedy's oldest of the lowest value. markflush's oldest cheap packet, or else its
- * newest of the lowest value among the last 16.
+/* The oldest of the lowest value. markflush looks at its first 64 packets, and at its
+ * oldest cheap one.
  */
 static u32 cheapest_packet(const struct rule *r)
 {
 	const struct rule_packet *p = r->fifo.packets;
-	u32 len = r->fifo.len, found = 0;
+	u32 found = 0;
 
-	for (u32 i = 0; i < len; i++)
-		if (p[i].value < r->cutoff)
-			return i;
-	if (r->cutoff && len > 16)
-		found = len - 16;
-	for (u32 i = found; i < len; i++)
-		if (p[i].value < p[found].value || (r->cutoff && p[i].value == p[found].value))
+	for (u32 i = 0; i < r->fifo.len; i++) {
+		bool first_cheap = p[i].value < r->cutoff && p[found].value >= r->cutoff;
+
+		if (p[i].value < p[found].value && (!r->cutoff || i < 64 || first_cheap))
 			found = i;
+	}
 	return found;
 }
 
@@ -248,8 +246,8 @@ static u32 find_a_place(struct rule *r, const struct rule_packet *p)
 		return SENT;
 	if (tier_of(r, victim) >= tier)
 		overflow(r, tier);
-	if (tier_of(r, victim) > tier && victim->value >= r->cutoff)
-		return MF_REJECTED;
+	if (tier_of(r, victim) > tier)
+		return MF_REFUSED;
 	r->tell(take(&r->fifo, at).id, MF_PUSHED_OUT, 0);
 	return SENT;
 }
@@ -266,12 +264,11 @@ void rule_arrive(struct rule *r, struct rule_packet p)
 		return;
 	}
 	fate = find_a_place(r, &p);
-	if (fate != MF_REFUSED)
-		r->joined[p.flow] = p.arrival;
 	if (fate != SENT) {
 		r->tell(p.id, fate, 0);
 		return;
 	}
+	r->joined[p.flow] = p.arrival;
 	r->fifo.packets[r->fifo.len++] = p;
 }
 

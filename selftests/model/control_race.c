@@ -174,8 +174,7 @@ static void start(struct race *x, bool extreme)
 bool follows_the_rule(bool extreme)
 {
 	static const u32 common[] = {
-		MF_REJECTED, MF_PUSHED_OUT, MF_SIGNALLED, MF_REFUSED,
-		SENT, SENT_MARKED, SENT_EXPRESS,
+		MF_PUSHED_OUT, MF_SIGNALLED, MF_REFUSED, SENT, SENT_MARKED, SENT_EXPRESS,
 	};
 	static struct race x;
 	bool ok = true;

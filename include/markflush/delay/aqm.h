@@ -163,10 +163,10 @@ static __always_inline bool mf_aqm_admits(struct mf_aqm *a, enum mf_kind kind, u
 		mf_shares_move(&a->counts, s->tier);
 		a->overload.pressure = a->overload.top;
 	}
-	/* By itself the policy would turn away a call, if it had no cheaper class to take from. */
-	if (welcome && cheapest <= s->tier)
-		mf_drop(&p->buf, mf_policy_remove(kind, p, victim), MF_PUSHED_OUT);
-	return welcome;
+	if (!welcome || cheapest > s->tier)
+		return false;
+	mf_drop(&p->buf, mf_policy_remove(kind, p, victim), MF_PUSHED_OUT);
+	return true;
 }
 
 /* For each packet taken from the head, which has @backlog bytes behind it. Returns

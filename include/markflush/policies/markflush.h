@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Mark and flush (Lotker and Patt-Shamir): a FIFO of cheap and expensive packets.
  *
- * Each class has its own list. A cheap packet only ever leaves from the front
- * of its list, so the cheap packets are numbered cheap_out + 1 to cheap_in. An
- * expensive packet's tag is how many cheap ones arrived before it, which is
- * enough to merge the two lists.
+ * Each class has its own list. The policy takes cheap packets only from the front
+ * of theirs, so they are numbered cheap_out + 1 to cheap_in. An expensive
+ * packet's tag is the number of the last cheap one before it, which is enough
+ * to merge the two lists.
  *
  * Arrival appends, pushing out the oldest cheap packet if the queue is full.
  * Departure sends the head, after a flush if the head is cheap and full.
@@ -28,7 +28,7 @@
 #define MF_LACK_BITS		(TC_MF_FRACTION_BITS + 1)
 #define MF_LACK_MASK		(BIT_ULL(MF_LACK_BITS) - 1)
 
-#define MF_LOOK_BACK		16
+#define MF_LOOK_AHEAD		64
 
 /* Each pointer is good only while its number says that the packet is queued. */
 struct mf_marks {
@@ -171,15 +171,35 @@ static __always_inline struct mf_node *mf_mark_take(struct mf_mark *q, bool expe
 	return expensive ? mf_mark_pop_expensive(q) : mf_mark_pop_cheap(q);
 }
 
-/* Take the oldest cheap packet, or any expensive one. */
+/* A cheap packet is about to leave from behind others, so those ahead of it move up one
+ * number, and with them the tags of the expensive packets between. Returns the one before it.
+ */
+static inline struct mf_node *mf_mark_renumber(struct mf_mark *q, struct mf_node *leaving)
+{
+	struct mf_node *before = &q->cheap, *node = q->expensive.next;
+	u64 at = q->cheap_out++;
+
+	for (; before->next != leaving; before = before->next)
+		at++;
+	for (; node && mf_cb(node)->tag <= at; node = node->next)
+		mf_cb(node)->tag++;
+	return before;
+}
+
+/* Take a cheap packet from near the head or, if there are none, any expensive one. */
 static inline struct mf_node *mf_mark_remove(struct mf_mark *q, struct mf_node *node)
 {
-	if (node == q->cheap.next || node == q->expensive.next)
-		return mf_mark_take(q, node != q->cheap.next);
+	struct mf_node *list = q->cheap.next ? &q->cheap : &q->expensive;
 
-	(node->next ?: &q->expensive)->prev = node->prev;
+	if (node == list->next)
+		return mf_mark_take(q, !q->cheap.next);
+
+	if (q->cheap.next)
+		node->prev = mf_mark_renumber(q, node);
+	else
+		q->expensive_in--;
+	(node->next ?: list)->prev = node->prev;
 	node->prev->next = node->next;
-	q->expensive_in--;
 	q->buf.len--;
 	mf_mark_forget_marks(q);
 	return node;
@@ -193,17 +213,24 @@ static inline struct mf_node *mf_mark_evict(struct mf_mark *q)
 	return mf_mark_remove(q, q->cheap.next ?: q->expensive.prev);
 }
 
-/* The oldest cheap packet, else the newest of the lowest value among the last few. */
+/* Of the cheaper class that is queued, the oldest packet of the lowest value. The search
+ * ends MF_LOOK_AHEAD packets from the head, which also bounds the work of removing it.
+ */
 static inline struct mf_node *mf_mark_cheapest(struct mf_mark *q)
 {
-	struct mf_node *node = q->expensive.prev, *cheapest = node;
+	struct mf_node *node = q->cheap.next ?: q->expensive.next, *cheapest = node;
+	struct mf_node *between = q->cheap.next ? q->expensive.next : NULL;
+	u64 at = q->cheap_out;
 
-	if (q->cheap.next)
-		return q->cheap.next;
-	for (u32 left = min_t(u32, mf_mark_expensive(q), MF_LOOK_BACK) - 1; left; left--) {
-		node = node->prev;
+	for (u32 left = MF_LOOK_AHEAD; left && node; left--) {
+		if (between && mf_cb(between)->tag <= at) {
+			between = between->next;
+			continue;
+		}
 		if (mf_cb(node)->value < mf_cb(cheapest)->value)
 			cheapest = node;
+		node = node->next;
+		at++;
 	}
 	return cheapest;
 }
