@@ -93,6 +93,23 @@ static bool overflow_costs_the_cheapest(const char *words)
 	return ok;
 }
 
+/* Value 8 has had the link to itself, and keeps its pace when value 2 begins to flood. */
+static bool new_flood_pays(enum mf_kind kind)
+{
+	struct mf_sim *sim = sim_of(kind, "target 5ms floor 25% limit 1000", dropped, NULL);
+	s64 now = 0;
+	bool ok;
+
+	memset(lost, 0, sizeof(lost));
+	play(sim, &now, 2000, 60, "8");
+	play(sim, &now, 2000, 120, "82");
+	/* Of its 2400 packets, 1 in 200 may take a signal while the shares turn. */
+	ok = lost[2] && lost[8] <= 12;
+	mf_sim_reset(sim);
+	mf_sim_free(sim);
+	return ok;
+}
+
 /* CoDel's count reaches its end after about 512 intervals. Signals then come no faster. */
 static bool signals_level_off(void)
 {
@@ -169,6 +186,8 @@ int main(void)
 	       "and of the expensive class, if no packet is cheap");
 	for (enum mf_kind kind = MF_MARKFLUSH; kind <= MF_PGREEDY; kind++) {
 		report(keeps_flows_in_order(kind), mf_kind_name(kind), " reorders no flow");
+		report(new_flood_pays(kind), mf_kind_name(kind),
+		       " charges a new cheap flood, and not what was there before");
 		report(drops_early_only_in_overload(kind), mf_kind_name(kind),
 		       " drops early only in overload, and not below a floor");
 	}

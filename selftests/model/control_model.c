@@ -310,6 +310,17 @@ static void press(struct rule *r, const struct rule_packet *p, bool above, s64 n
 	r->departed = now;
 }
 
+static void take_shares(struct rule *r, const struct rule_packet *p)
+{
+	u64 fraction = 65536ULL * p->len / (r->total / 2 + p->len + 1), taken = 0;
+
+	for (u32 tier = 0; tier < RULE_TIERS; tier++) {
+		taken += r->shares[tier] * fraction / 65536;
+		r->shares[tier] -= r->shares[tier] * fraction / 65536;
+	}
+	r->shares[tier_of(r, p)] += taken;
+}
+
 static u32 judge(struct rule *r, const struct rule_packet *p, s64 now)
 {
 	s64 wait = now - p->arrival;
@@ -321,6 +332,8 @@ static u32 judge(struct rule *r, const struct rule_packet *p, s64 now)
 		(behind > r->ingress_backlog || wait >= 100000000);
 	due = signal_is_due(r, above, now);
 	press(r, p, above, now);
+	if (above && wait > 4 * r->target && !overloaded(r) && !r->ingress)
+		take_shares(r, p);
 	late = allowance(r, p) && wait > allowance(r, p) * r->target;
 	if (above && late && overloaded(r))
 		return MF_REFUSED;

@@ -160,7 +160,7 @@ static __always_inline bool mf_aqm_admits(struct mf_aqm *a, enum mf_kind kind, u
 		return true;
 	/* A tier that loses its own packets gains share, so that a valuable flood soon pays. */
 	if (cheapest >= s->tier && !a->ingress.on) {
-		mf_shares_move(&a->counts, s->tier);
+		mf_shares_move(&a->counts, s->tier, BIT(16) / 32, s->tier);
 		a->overload.pressure = a->overload.top;
 	}
 	if (!welcome || cheapest > s->tier)
@@ -178,8 +178,9 @@ static __always_inline bool mf_aqm_admits(struct mf_aqm *a, enum mf_kind kind, u
 static __always_inline enum mf_cause mf_aqm_judge(struct mf_aqm *a, const struct mf_sender *s,
 						  s64 wait, u32 backlog, s64 now)
 {
+	bool due, late, long_wait = wait > MF_LONG_WAIT * a->target;
+	struct mf_counts *c = &a->counts;
 	enum mf_weight weight;
-	bool due, late;
 	s64 allowance;
 
 	if (wait < a->target || backlog <= a->mtu ||
@@ -189,11 +190,17 @@ static __always_inline enum mf_cause mf_aqm_judge(struct mf_aqm *a, const struct
 		return MF_ADMITTED;
 	}
 	due = mf_codel_above(&a->codel, now, a->interval);
-	mf_overload_above(&a->overload, now - wait, now, wait > MF_LONG_WAIT * a->target);
+	mf_overload_above(&a->overload, now - wait, now, long_wait);
+	/* When overload begins, the shares must show who fills the queue, and not who used an
+	 * idle link earlier. So until then a packet takes about twice its size from them.
+	 */
+	if (long_wait && !mf_is_overloaded(&a->overload) && !a->ingress.on)
+		mf_shares_move(c, MF_TIERS, div_u64((u64)s->size << 16, c->total / 2 + s->size + 1),
+			       s->tier);
 	if (!due && !mf_is_overloaded(&a->overload))
 		return MF_ADMITTED;
 
-	weight = mf_weight_of(&a->counts, s);
+	weight = mf_weight_of(c, s);
 	allowance = mf_allowance(a, s->tier, weight) * a->target;
 	late = allowance && wait > allowance;
 	if (late && mf_is_overloaded(&a->overload))

@@ -136,17 +136,18 @@ static __always_inline u32 mf_cheapest_with(const struct mf_counts *c, u32 fract
 	return tier;
 }
 
-/* Each tier that is cheaper than @to gives it 1/32 of its share. */
-static inline void mf_shares_move(struct mf_counts *c, u32 to)
+/* Each tier under @end gives the tier @to a @fraction of its share, where 2^16 is all. */
+static inline __cold void mf_shares_move(struct mf_counts *c, u32 end, u32 fraction, u32 to)
 {
 	c->largest = 0;
 	for (u32 tier = 0; tier < MF_TIERS; tier++) {
-		u32 part = tier < to ? c->shares[tier] / 32 : 0;
+		u32 part = tier < end ? (u64)c->shares[tier] * fraction >> 16 : 0;
 
 		c->shares[tier] -= part;
 		c->shares[to] += part;
 		c->largest = max_t(u32, c->largest, c->shares[tier]);
 	}
+	c->largest = max_t(u32, c->largest, c->shares[to]);
 }
 
 #endif
