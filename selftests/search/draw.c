@@ -17,9 +17,15 @@ static __printf(2, 3) void add_words(struct scenario *s, const char *format, ...
 	va_end(args);
 }
 
+/* Not by a remainder: the generator's low bits follow from a few bits of the seed. */
+static u32 below(u32 bound)
+{
+	return (u32)(drand48() * bound);
+}
+
 static bool one_in(u32 n)
 {
-	return lrand48() % n == 0;
+	return !below(n);
 }
 
 /* Every order of magnitude is as likely. */
@@ -36,7 +42,7 @@ static void draw_options(struct scenario *s)
 	add_words(s, "rate %.0fbps key dscp target %.1fms interval %.0fms", s->rate,
 		  one_in(3) ? spread(2, interval / 4) : 5, interval);
 	if (one_in(3))
-		add_words(s, " floor %ld%%", lrand48() % 26);
+		add_words(s, " floor %u%%", below(26));
 	if (one_in(4))
 		add_words(s, " limit %.0f", spread(128, 4096));
 	if (one_in(4))
@@ -71,7 +77,7 @@ static void draw_source(struct source *source, double link)
 	static const u32 values[] = { 1, 2, 2, 2, 4, 8, 8, 16 };
 
 	*source = (struct source){
-		.value = values[lrand48() % ARRAY_SIZE(values)], .host = lrand48() % 4,
+		.value = values[below(ARRAY_SIZE(values))], .host = below(4),
 		.size = FULL_SIZE, .start = one_in(3) ? drand48() * DURATION / 2 : 0,
 		.stop = one_in(4) ? (1 + drand48()) * DURATION / 2 : DURATION,
 	};
@@ -100,7 +106,7 @@ void scenario_draw(struct scenario *s, long seed)
 		.value = 16, .size = 200, .stop = DURATION, .rate = fmin(20e3, s->rate / 100),
 		.burst = 1,
 	};
-	s->source_count = 2 + lrand48() % 4;
+	s->source_count = 2 + below(4);
 	for (u32 i = 1; i < s->source_count; i++)
 		draw_source(&s->sources[i], s->rate);
 	draw_sharing(s);

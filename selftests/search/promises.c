@@ -122,6 +122,27 @@ static double share_of(const struct scenario *s, const struct outcome *o, u32 ti
 	return bytes / s->rate / DURATION;
 }
 
+/* Behind the bottleneck a drop does not slow UDP, nor TCP that is at its smallest window. */
+static bool all_can_slow_down(const struct scenario *s)
+{
+	for (u32 i = 1; i < s->source_count; i++)
+		if (!s->sources[i].tcp_flows)
+			return false;
+	return 4.0 * FULL_SIZE * tcp_flows_of(s) <= INGRESS_WAIT * s->rate;
+}
+
+/* Senders that cannot slow down fill the provider's line, which may then starve a tier.
+ * The queue is not to blame if it lost none of that tier's packets.
+ */
+static bool out_of_reach(const struct scenario *s, const struct outcome *o, u32 value)
+{
+	for (u32 i = 0; i < s->source_count; i++)
+		for (u32 bin = 0; s->sources[i].value == value && bin < BINS; bin++)
+			if (o->bins[i][bin].lost)
+				return false;
+	return o->ingress && !all_can_slow_down(s);
+}
+
 static enum verdict floors_are_kept(const struct scenario *s, const struct outcome *o)
 {
 	enum verdict verdict = NOT_MADE;
@@ -129,7 +150,7 @@ static enum verdict floors_are_kept(const struct scenario *s, const struct outco
 	if (MARGIN * o->floor * __builtin_popcount(tiers_of(s)) > 1)
 		return NOT_MADE;
 	for (const struct source *p = s->sources + 1; p < s->sources + s->source_count; p++) {
-		if (!wants(p, 2 * o->floor * s->rate))
+		if (!wants(p, 2 * o->floor * s->rate) || out_of_reach(s, o, p->value))
 			continue;
 		if (share_of(s, o, p->value) < o->floor / 2)
 			return broken("value %u got %.1f%%", p->value,
@@ -156,15 +177,6 @@ static enum verdict link_is_used(const struct scenario *s, const struct outcome 
 	if (!wanted)
 		return NOT_MADE;
 	return use >= least ? KEPT : broken("it is used to %.0f%%", 100 * use);
-}
-
-/* Behind the bottleneck a drop does not slow UDP, nor TCP that is at its smallest window. */
-static bool all_can_slow_down(const struct scenario *s)
-{
-	for (u32 i = 1; i < s->source_count; i++)
-		if (!s->sources[i].tcp_flows)
-			return false;
-	return 4.0 * FULL_SIZE * tcp_flows_of(s) <= INGRESS_WAIT * s->rate;
 }
 
 /* The longest allowance is 4 targets. A wait beyond that may last until overload has
