@@ -81,6 +81,8 @@ static noinline enum mf_place mf_queue_place(enum mf_kind kind, struct mf_queue 
 
 	mf_cb(node)->host = hosts ? mf_host_find(hosts, source ? q->flow.src : q->flow.dst,
 						 mf_tier_of(q->aqm, node)) : 0;
+	if (!q->policy.buf.len || mf_cb(node)->value < q->aqm->lowest)
+		q->aqm->lowest = mf_cb(node)->value;
 	/* Nothing is refused before the queue is half full. */
 	if (!q->express.stamps && !mf_is_filled_to(&q->policy.buf, 16))
 		return MF_IN_FIFO;

@@ -26,6 +26,7 @@ struct mf_aqm {
 	s64 decayed;
 	u32 floor;		/* of 2^16 */
 	u32 cutoff, mtu;
+	u32 lowest;		/* value offered since the FIFO was last empty */
 	struct mf_ingress ingress;
 	struct mf_codel codel;
 	struct mf_overload overload;
@@ -153,7 +154,7 @@ static __always_inline bool mf_aqm_admits(struct mf_aqm *a, enum mf_kind kind, u
 		return true;
 
 	/* The last places are for what can push a packet out, for light flows and for floors. */
-	victim = mf_policy_cheapest(kind, p);
+	victim = mf_policy_cheapest(kind, p, a->lowest);
 	cheapest = mf_tier_of(a, victim);
 	welcome = cheapest < s->tier || weight == MF_LIGHT || mf_is_protected(a, s->tier);
 	if (welcome && !mf_is_full(&p->buf))

@@ -214,15 +214,16 @@ static inline struct mf_node *mf_mark_evict(struct mf_mark *q)
 }
 
 /* Of the cheaper class that is queued, the oldest packet of the lowest value. The search
- * ends MF_LOOK_AHEAD packets from the head, which also bounds the work of removing it.
+ * ends at a packet of the value @lowest, or MF_LOOK_AHEAD packets from the head. That
+ * also bounds the work of removing it.
  */
-static inline struct mf_node *mf_mark_cheapest(struct mf_mark *q)
+static inline struct mf_node *mf_mark_cheapest(struct mf_mark *q, u32 lowest)
 {
 	struct mf_node *node = q->cheap.next ?: q->expensive.next, *cheapest = node;
 	struct mf_node *between = q->cheap.next ? q->expensive.next : NULL;
 	u64 at = q->cheap_out;
 
-	for (u32 left = MF_LOOK_AHEAD; left && node; left--) {
+	for (u32 left = MF_LOOK_AHEAD; left && node && mf_cb(cheapest)->value > lowest; left--) {
 		if (between && mf_cb(between)->tag <= at) {
 			between = between->next;
 			continue;

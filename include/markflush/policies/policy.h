@@ -63,12 +63,12 @@ static __always_inline struct mf_node *mf_policy_take_head(enum mf_kind kind, un
 }
 
 /* For delay control in markflush and pgreedy: a packet of the lowest value at hand, and
- * how to take that one.
+ * how to take that one. No queued packet's value is under @lowest.
  */
-static inline struct mf_node *mf_policy_cheapest(enum mf_kind kind, union mf_policy *p)
+static inline struct mf_node *mf_policy_cheapest(enum mf_kind kind, union mf_policy *p, u32 lowest)
 {
 	if (kind == MF_MARKFLUSH)
-		return mf_mark_cheapest(&p->mark);
+		return mf_mark_cheapest(&p->mark, lowest);
 	return mf_leaf_oldest(mf_pg_leaf(&p->pg, 0));
 }
 
