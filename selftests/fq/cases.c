@@ -71,6 +71,24 @@ static void light_flow_beside(const char *what, const char *words, struct source
 	      (double)sources[0].longest_wait / MS);
 }
 
+static void valuable_beside_a_flood(const char *what, const char *words, struct source valuable)
+{
+	struct source sources[] = { valuable, { .value = 2, .size = FULL_SIZE, .rate = 1 } };
+
+	link_play(words, sources, ARRAY_SIZE(sources), 2000 * MS, 20000 * MS);
+	check(sources[0].lost < sources[0].sent / 1000 && sources[1].share > 0.4,
+	      "%s beside a cheap flood lose %u of %u", what, sources[0].lost, sources[0].sent);
+}
+
+static void ignored_marks_end_in_drops(void)
+{
+	struct source flood = { .value = 2, .size = FULL_SIZE, .rate = 2, .ect = true };
+
+	link_play("rate 2mbit target 5ms limit 4096", &flood, 1, 0, 5000 * MS);
+	check(flood.marked && flood.longest_wait < 400 * MS,
+	      "a flood that ignores marks builds a wait of %lld ms", flood.longest_wait / MS);
+}
+
 /* Neither ever has two packets queued, so both would always be sparse if that were free. */
 static void even_pace_wins_nothing(void)
 {
@@ -265,6 +283,14 @@ void test_cases(void)
 	light_flow_beside("another host's flood, with ingress", "rate 10mbit ingress " ROUTER,
 			  flood, 5 * MS);
 
+	valuable_beside_a_flood("small packets that fill a shared queue",
+				"rate 2mbit target 1s interval 10s",
+				(struct source){ .value = 8, .size = 64, .rate = 0.4 });
+	valuable_beside_a_flood("clumps on a slow link", "rate 2mbit target 5ms",
+				(struct source){
+					.value = 8, .size = FULL_SIZE, .rate = 0.4, .burst = 28,
+				});
+	ignored_marks_end_in_drops();
 	signals_level_off();
 	a_pause_makes_no_new_burst();
 	drops_are_bounded();

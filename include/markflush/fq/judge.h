@@ -12,12 +12,20 @@
 #define MF_FQ_LONG_WAIT		4
 #define MF_FQ_OVERLOAD_WAIT	2
 
-/* In intervals: the most pressure, and for how long the cheaper tiers must have been down to
- * their floors before a signal, and before a drop in overload.
- */
+/* In intervals: the most pressure, and the wait up to which marks make it grow slowly. */
 #define MF_FQ_MAX_PRESSURE	6
+#define MF_FQ_MARKED_WAIT	2
+
+/* In intervals: for how long the cheaper tiers must have been down to their floors before a
+ * signal, and before a drop in overload. A flow whose packets wait behind others that run ahead
+ * of their turns has longer, so that those pay first.
+ */
 #define MF_FQ_SIGNAL_AFTER	2
 #define MF_FQ_REFUSE_AFTER	6
+#define MF_FQ_REFUSE_AT_LAST	9
+
+/* Random traffic that fits comes in clumps of up to about this many packets. */
+#define MF_FQ_CLUMP		48
 
 /* In intervals: for how long a host must have been busy before each. The first lets a burst
  * pass. The second lets TCP answer its signal, or beside a flood it would lose whole windows.
@@ -73,13 +81,13 @@ static __always_inline bool mf_fq_is_below_target(const struct mf_fq *fq,
 }
 
 /* Whether the host has been @busy for so many intervals, and the cheaper tiers have had no
- * @spare turn for so many.
+ * @spare turn for so long.
  */
 static inline bool mf_fq_must_yield(const struct mf_fq *fq, const struct mf_fq_host *host,
-				    u32 busy, u32 spare, s64 now)
+				    u32 busy, s64 spare, s64 now)
 {
 	for (const struct mf_fq_tier *tier = fq->tiers; tier < host->tier; tier++)
-		if (tier->spare_at > now - spare * fq->p.interval)
+		if (tier->spare_at > now - spare)
 			return false;
 	return now - host->busy_since >= busy * fq->p.interval;
 }
@@ -101,6 +109,7 @@ static inline bool mf_fq_was_refused(const struct mf_fq_host *host, s64 now)
 static inline bool mf_fq_refuses(const struct mf_fq *fq, const struct mf_fq_flow *flow, s64 wait,
 				 s64 now)
 {
+	s64 after = flow->unserved < flow->backlog ? MF_FQ_REFUSE_AT_LAST : MF_FQ_REFUSE_AFTER;
 	const struct mf_fq_host *host = flow->host;
 	s64 fair_wait = mf_fq_fair_wait(flow, wait);
 
@@ -115,7 +124,15 @@ static inline bool mf_fq_refuses(const struct mf_fq *fq, const struct mf_fq_flow
 		return false;
 	return mf_fq_was_refused(host, now) ||
 	       host->tier->unserved > host->tier->backlog + MF_FQ_ADVANCE * fq->p.full_size ||
-	       mf_fq_must_yield(fq, host, MF_FQ_REFUSE_BUSY, MF_FQ_REFUSE_AFTER, now);
+	       mf_fq_must_yield(fq, host, MF_FQ_REFUSE_BUSY, after * fq->p.interval, now);
+}
+
+/* On a slow link, a clump alone keeps the cheaper tiers down for over two intervals. */
+static inline s64 mf_fq_signal_after(const struct mf_fq *fq)
+{
+	return max_t(s64, MF_FQ_SIGNAL_AFTER * fq->p.interval,
+		     min_t(s64, MF_FQ_CLUMP * fq->p.packet_time,
+			   MF_FQ_REFUSE_AFTER * fq->p.interval));
 }
 
 /* The wait that `ingress` allows is part of a sender's round trip. */
@@ -137,7 +154,8 @@ static noinline enum mf_cause mf_fq_judge_late(struct mf_fq *fq, struct mf_fq_fl
 	if (mf_fq_is_overloaded(fq, queue))
 		mf_fq_press(fq, queue, passed);
 	else if (wait > MF_FQ_LONG_WAIT * fq->p.target)
-		mf_fq_press(fq, queue, queue->marked ? passed / 4 : passed);
+		mf_fq_press(fq, queue, queue->marked && wait < MF_FQ_MARKED_WAIT * fq->p.interval ?
+				       passed / 4 : passed);
 	queue->judged = now;
 
 	if (flow->sparse)
@@ -149,7 +167,7 @@ static noinline enum mf_cause mf_fq_judge_late(struct mf_fq *fq, struct mf_fq_fl
 		return MF_REFUSED;
 	}
 	if (!due || flow->unserved < flow->backlog ||
-	    !mf_fq_must_yield(fq, host, MF_FQ_SIGNAL_BUSY, MF_FQ_SIGNAL_AFTER, now))
+	    !mf_fq_must_yield(fq, host, MF_FQ_SIGNAL_BUSY, mf_fq_signal_after(fq), now))
 		return MF_ADMITTED;
 	mf_codel_signalled(&queue->codel, now, interval);
 	fq->payer = host->tier;
@@ -157,8 +175,8 @@ static noinline enum mf_cause mf_fq_judge_late(struct mf_fq *fq, struct mf_fq_fl
 		host->refused = false;
 		host->paying_until = now + fq->p.interval;
 	}
-	/* The pace is the flood's. A bystander gets an interval to answer each signal. */
-	if (mf_fq_is_overloaded(fq, queue) && host->tier->unserved < queue->backlog / 2)
+	/* The pace is set by what fills the queue. Others get an interval to answer each signal. */
+	if (host->tier->unserved < queue->backlog / 2)
 		host->busy_since = now;
 	return MF_SIGNALLED;
 }

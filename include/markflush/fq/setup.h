@@ -18,8 +18,8 @@ static inline struct mf_fq_params mf_fq_params_of(const u64 *opt, const struct m
 	u64 floor = max_t(u64, opt[TCA_MF_FLOOR], MF_FQ_MIN_FLOOR * MF_ONE);
 	u64 rate = opt[TCA_MF_RATE];
 	u32 full_size = min_t(u32, mf_full_size(opt, link), BIT(20));
-	u64 least = rate ? div64_u64((u64)full_size * NSEC_PER_SEC, rate) * 3 / 2 : 0;
-	u64 target = max_t(u64, opt[TCA_MF_TARGET], min_t(u64, least, MF_MAX_TIME));
+	u64 packet_time = rate ? div64_u64((u64)full_size * NSEC_PER_SEC, rate) : 0;
+	u64 target = max_t(u64, opt[TCA_MF_TARGET], min_t(u64, packet_time * 3 / 2, MF_MAX_TIME));
 	u64 quantum = rate ? div_u64(rate, MF_FQ_QUANTA_A_SECOND) : full_size;
 
 	return (struct mf_fq_params){
@@ -32,7 +32,7 @@ static inline struct mf_fq_params mf_fq_params_of(const u64 *opt, const struct m
 		.floor = (div_u64(floor * MF_WHOLE, 100) + MF_ONE - 1) >> TC_MF_FRACTION_BITS,
 		.full_size = full_size,
 		.quantum = max_t(u32, min_t(u64, quantum, full_size), MF_FQ_MIN_QUANTUM),
-		.target = (s64)target,
+		.target = (s64)target, .packet_time = (s64)packet_time,
 		.interval = (s64)(opt[TCA_MF_INTERVAL] - opt[TCA_MF_TARGET] + target),
 	};
 }

@@ -95,6 +95,7 @@ struct mf_fq_params {
 	u32 floor;			/* of MF_WHOLE */
 	u32 full_size, quantum;
 	s64 target, interval;
+	s64 packet_time;		/* of a full-size one at `rate`, or 0 */
 };
 
 struct mf_fq {

@@ -41,6 +41,9 @@ static __always_inline struct mf_fq_tier *mf_fq_victim_tier(struct mf_fq *fq, u3
 	for (u32 tiers = fq->holding | arriving; tiers; tiers &= tiers - 1) {
 		struct mf_fq_tier *tier = &fq->tiers[__ffs(tiers)];
 
+		/* Most of it has had its turns, and is queued only to keep the order. */
+		if (tier->unserved < tier->backlog / 2)
+			continue;
 		if (tier->len + !!(tier->bit & arriving) > floor)
 			return tier;
 		if (tier->len > most->len)
@@ -70,7 +73,7 @@ static inline struct mf_fq_flow *mf_fq_victim_in(struct mf_fq *fq, struct mf_fq_
 static inline void mf_fq_overflowed(struct mf_fq *fq, struct mf_fq_flow *flow)
 {
 	s64 time = MF_FQ_MAX_PRESSURE * fq->p.interval / MF_FQ_FLOOD_DROPS;
-	s64 long_ago = -MF_FQ_REFUSE_AFTER * fq->p.interval;
+	s64 long_ago = -MF_FQ_REFUSE_AT_LAST * fq->p.interval;
 	struct mf_fq_host *host = flow->host;
 
 	mf_fq_press(fq, flow->queue, time);
