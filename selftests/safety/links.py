@@ -2,17 +2,21 @@
 """Two ways to put packets through a tree: for real, and step by step."""
 import functools
 import random
+import socket
 import struct
 
 import driver
-import net
 import packets
+from client import attribute, scalar
 from trees import MULTIQUEUE, Tree
 
 SIZES = (64, 200, 700, 1514)
 VALUES = (1, 1, 1, 2, 5, 40)
 ECT = 2
 MARKED = 0x28 | ECT
+
+RTM_NEWLINK, REQUEST_ACK_EXCL_CREATE = 16, 0x605
+IFLA_INFO_KIND, IFLA_IFNAME, IFLA_LINKINFO, IFLA_NUM_TX_QUEUES = 1, 3, 18, 31
 
 _PLAIN = bytes(packets.VIRTIO_HEADER)
 # ARP and LACP, which wait in different parts of the control queue.
@@ -39,8 +43,17 @@ def gso(segments: int, mss: int) -> bytes:
             + packets.ethernet(0x0800, ip + tcp + payload))
 
 
-def device(queues: int) -> str:
-    return net.dummy(options=f"numtxqueues {queues} up")
+def device(queues: int = 1, up: bool = True) -> str:
+    """A dummy. Starting ip would take a third of a case's time."""
+    link = (struct.pack("8xII", up, up) + attribute(IFLA_IFNAME, b"d0\0")
+            + scalar(IFLA_NUM_TX_QUEUES, queues)
+            + attribute(IFLA_LINKINFO, attribute(IFLA_INFO_KIND, b"dummy\0")))
+    with socket.socket(socket.AF_NETLINK, socket.SOCK_RAW) as sock:
+        sock.send(struct.pack("IHH8x", 16 + len(link), RTM_NEWLINK,
+                              REQUEST_ACK_EXCL_CREATE) + link)
+        error, = struct.unpack_from("i", sock.recv(4096), 16)
+    assert not error, f"cannot add d0: errno {-error}"
+    return "d0"
 
 
 class Sender:
@@ -123,7 +136,7 @@ class Stepped(Link):
     """Packets leave only when the test says so. For trees that never wait."""
 
     def __init__(self, parents: str, leaf: str, first_handle: int = 1) -> None:
-        net.dummy(options="")
+        device(up=False)
         super().__init__(Tree(parents, leaf, first_handle=first_handle))
         self.driver = driver.Driver("d0")
 

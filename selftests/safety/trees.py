@@ -6,6 +6,7 @@
     1: tbf --- 2: drr --- 10: the leaf
                      `--- 22: pfifo, the sibling
 """
+import functools
 import json
 import subprocess
 import time
@@ -74,13 +75,20 @@ def expiring(kind: str, after: str) -> str:
             "harmonic": ""}.get(kind, f"delay {after}")
 
 
+@functools.cache
+def _line_buffered() -> dict[str, str]:
+    """The environment that stdbuf gives a program, to spare starting both."""
+    settings = net.run("stdbuf -oL env -0").split("\0")[:-1]
+    return dict(setting.split("=", 1) for setting in settings)
+
+
 class Tc:
     """One tc process for many commands, as starting one is slow here."""
 
     def __init__(self) -> None:
         self._process = subprocess.Popen(
-            "stdbuf -oL tc -force -json -stats -batch -".split(), text=True,
-            stdin=subprocess.PIPE, stdout=subprocess.PIPE,
+            "tc -force -json -stats -batch -".split(), env=_line_buffered(),
+            text=True, stdin=subprocess.PIPE, stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT)
         self.said = ""
 
