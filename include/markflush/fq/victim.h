@@ -41,8 +41,9 @@ static __always_inline struct mf_fq_tier *mf_fq_victim_tier(struct mf_fq *fq, u3
 	for (u32 tiers = fq->holding | arriving; tiers; tiers &= tiers - 1) {
 		struct mf_fq_tier *tier = &fq->tiers[__ffs(tiers)];
 
-		/* Most of it has had its turns, and is queued only to keep the order. */
-		if (tier->unserved < tier->backlog / 2)
+		/* What has had its turn is queued only to keep the order, and does not count. */
+		if (tier->unserved < tier->backlog &&
+		    (u64)tier->len * tier->unserved <= (u64)floor * tier->backlog)
 			continue;
 		if (tier->len + !!(tier->bit & arriving) > floor)
 			return tier;
