@@ -25,8 +25,8 @@ STRICT: Rows = {
                Bounds(12, 20, tcp_mbit=(1.6, 1.6, 12))),
     "video": (Scenario((Udp(AF41, 10, burst=30), *tcp(2))),
               Bounds(22, 110, 0.85, losses=WHOLE)),
-    # Headers leave 94.1%, and over 10 s the use varies by half a point.
-    "tunnel": (Scenario((Udp(AF41, 12), *tcp(4)), tunnel="router", seconds=40),
+    # Headers leave 94.1%, and over 40 s the use varies by 0.2 points.
+    "tunnel": (Scenario((Udp(AF41, 12), *tcp(4)), tunnel="router", seconds=60),
                Bounds(9, 25, 0.93, losses=WHOLE)),
     "cheap-flood": (Scenario((Udp(AF41, 8), Udp(BE, 40), Tcp())),
                     Bounds(13, 20, tcp_mbit=(3,), losses=WHOLE)),

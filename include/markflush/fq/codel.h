@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* When a sender that reacts is due a signal, by CoDel (RFC 8289) in the form that cake's
  * COBALT gives it. Above the target, signals are interval / sqrt(count) apart. Below it, the
- * count runs down half as fast again: at COBALT's pace, TCP leaves a busy tunnel idle too often.
+ * count runs down 13/8 as fast. At COBALT's pace TCP leaves a busy tunnel idle too often, and
+ * at twice that the tunnel's longest waits grow.
  *
  * Those gaps add up to about 2 x interval x (sqrt(count) - 1). That sum is kept in place of
  * the count, as running it down is then one subtraction. Times are in ns.
@@ -31,7 +32,7 @@ static inline s64 mf_codel_gap(const struct mf_codel *c, s64 interval)
 static __always_inline void mf_codel_below(struct mf_codel *c, s64 passed)
 {
 	c->due = 0;
-	c->gaps = max_t(s64, c->gaps - passed - (passed >> 1), 0);
+	c->gaps = max_t(s64, c->gaps - 13 * (passed >> 3), 0);
 }
 
 /* The queue is above the target. Returns whether a signal is due. */
