@@ -134,12 +134,15 @@ static __always_inline struct mf_node *mf_fq_take(struct mf_fq *fq, struct mf_fq
 	flow->backlog -= size;
 	flow->queue->backlog -= size;
 	tier->backlog -= size;
+	flow->len--;
+	host->len--;
+	tier->len--;
 	fq->len--;
-	if (!--tier->len)
+	if (!tier->len)
 		fq->holding &= ~tier->bit;
-	if (!--host->len && tier->leader == host)
+	if (!host->len && tier->leader == host)
 		tier->leader = NULL;
-	if (--flow->len)
+	if (flow->len)
 		return packet;
 
 	if (host->leader == flow)

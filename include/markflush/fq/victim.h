@@ -56,7 +56,7 @@ static __always_inline struct mf_fq_tier *mf_fq_victim_tier(struct mf_fq *fq, u3
 /* The tier holds a packet. Its leaders may have shrunk since they were seen, so they are set
  * against those that have waited longest.
  */
-static inline struct mf_fq_flow *mf_fq_victim_in(struct mf_fq *fq, struct mf_fq_tier *tier)
+static __always_inline struct mf_fq_flow *mf_fq_victim_in(struct mf_fq *fq, struct mf_fq_tier *tier)
 {
 	struct mf_fq_flow *oldest = mf_fq_flow_of(fq, tier->packets.next);
 	struct mf_node *round;
@@ -84,7 +84,7 @@ static inline void mf_fq_overflowed(struct mf_fq *fq, struct mf_fq_flow *flow)
 }
 
 /* Take the packet that would be missed least, of which there is one. */
-static inline struct mf_node *mf_fq_remove_victim(struct mf_fq *fq)
+static noinline struct mf_node *mf_fq_remove_victim(struct mf_fq *fq)
 {
 	return mf_fq_remove(fq, mf_fq_last_entry(mf_fq_victim_in(fq, mf_fq_victim_tier(fq, 0))));
 }
