@@ -89,6 +89,19 @@ static void ignored_marks_end_in_drops(void)
 	      "a flood that ignores marks builds a wait of %lld ms", flood.longest_wait / MS);
 }
 
+/* The call is beyond its floor. A full-size packet takes 12.1 ms, and its own 1.6. */
+static void a_call_waits_for_one_packet(void)
+{
+	struct source sources[] = {
+		{ .value = 16, .size = 200, .rate = 0.15 },
+		{ .value = 2, .size = FULL_SIZE, .rate = 1 },
+	};
+
+	link_play("rate 1mbit " ROUTER, sources, ARRAY_SIZE(sources), 2000 * MS, 20000 * MS);
+	check(sources[0].sent > 1000 && sources[0].longest_wait < 16 * MS,
+	      "on a slow link, a call waits %.1f ms at most", (double)sources[0].longest_wait / MS);
+}
+
 /* Neither ever has two packets queued, so both would always be sparse if that were free. */
 static void even_pace_wins_nothing(void)
 {
@@ -290,6 +303,7 @@ void test_cases(void)
 				(struct source){
 					.value = 8, .size = FULL_SIZE, .rate = 0.4, .burst = 28,
 				});
+	a_call_waits_for_one_packet();
 	ignored_marks_end_in_drops();
 	signals_level_off();
 	a_pause_makes_no_new_burst();

@@ -178,13 +178,16 @@ static __always_inline void mf_fq_grant(struct mf_fq *fq, struct mf_fq_turn turn
 	u32 granted = min_t(u32, size, turn.flow->unserved);
 	u64 depth = (u64)fq->p.full_size * MF_FQ_DEPTH * MF_WHOLE;
 
+	/* A spare turn counts towards the floor, but the debts of several do not add up. Or a
+	 * tier that has most of the link would still go ahead of dearer ones now and then.
+	 */
 	if (turn.spare) {
 		tier->spare_at = now;
-	} else {
-		if ((s64)(fq->floor_earned - tier->floor_used) > (s64)depth)
-			tier->floor_used = fq->floor_earned - depth;
-		tier->floor_used += (u64)granted * MF_WHOLE;
+		tier->floor_used = fq->floor_earned;
+	} else if ((s64)(fq->floor_earned - tier->floor_used) > (s64)depth) {
+		tier->floor_used = fq->floor_earned - depth;
 	}
+	tier->floor_used += (u64)granted * MF_WHOLE;
 	fq->floor_earned += (u64)granted * fq->p.floor;
 	mf_fq_charge(fq, turn.flow, granted);
 	mf_fq_serve(fq, turn.flow, size);
