@@ -102,6 +102,32 @@ static void a_call_waits_for_one_packet(void)
 	      "on a slow link, a call waits %.1f ms at most", (double)sources[0].longest_wait / MS);
 }
 
+/* A burst leaves a wait of 18 ms, which stands as the link is full. */
+static u32 marks_of(const char *words, bool tunnel, long seed)
+{
+	struct source sources[] = {
+		{ .value = 8, .size = FULL_SIZE, .rate = 0.5, .tunnel = tunnel },
+		{ .value = 2, .size = FULL_SIZE, .rate = 0.5, .tunnel = tunnel, .ect = true },
+		{ .value = 8, .size = FULL_SIZE, .rate = 0.001, .tunnel = tunnel, .burst = 30 },
+	};
+
+	srand48(seed);
+	link_play(words, sources, ARRAY_SIZE(sources), 0, 2000 * MS);
+	return sources[1].marked;
+}
+
+static void a_window_hurries_signals(void)
+{
+	const char *with = "rate 20mbit replay_window 32 " ROUTER, *without = "rate 20mbit " ROUTER;
+	long seed = lrand48();
+	u32 more = marks_of(with, true, seed), fewer = marks_of(without, true, seed);
+
+	check(fewer && more > 2 * fewer &&
+	      marks_of(with, false, seed) == marks_of(without, false, seed),
+	      "with replay_window a long tunnel gets %u signals for %u, and other queues no more",
+	      more, fewer);
+}
+
 /* Neither ever has two packets queued, so both would always be sparse if that were free. */
 static void even_pace_wins_nothing(void)
 {
@@ -304,6 +330,7 @@ void test_cases(void)
 					.value = 8, .size = FULL_SIZE, .rate = 0.4, .burst = 28,
 				});
 	a_call_waits_for_one_packet();
+	a_window_hurries_signals();
 	ignored_marks_end_in_drops();
 	signals_level_off();
 	a_pause_makes_no_new_burst();

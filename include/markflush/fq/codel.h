@@ -43,6 +43,12 @@ static inline bool mf_codel_above(struct mf_codel *c, s64 now, s64 interval)
 	return now >= c->due;
 }
 
+/* Above the target, the time @passed counts twice. */
+static inline void mf_codel_hurry(struct mf_codel *c, s64 passed)
+{
+	c->due -= passed;
+}
+
 /* Signals that had to wait for their packets are not made up for. */
 static inline void mf_codel_signalled(struct mf_codel *c, s64 now, s64 interval)
 {

@@ -8,7 +8,10 @@
 
 #include <markflush/fq/scheduler.h>
 
-/* In targets: the wait that raises pressure, and the fair wait that overload allows. */
+/* In targets: the wait that hurries a tunnel's signals, the one that raises pressure, and the
+ * fair wait that overload allows.
+ */
+#define MF_FQ_TUNNEL_WAIT	3
 #define MF_FQ_LONG_WAIT		4
 #define MF_FQ_OVERLOAD_WAIT	2
 
@@ -157,6 +160,10 @@ static noinline enum mf_cause mf_fq_judge_late(struct mf_fq *fq, struct mf_fq_fl
 		mf_fq_press(fq, queue, queue->marked && wait < MF_FQ_MARKED_WAIT * fq->p.interval ?
 				       passed / 4 : passed);
 	queue->judged = now;
+	/* A call passes only a window of its tunnel, and waits for the rest. */
+	if (fq->p.replay_window && flow->backlog < queue->backlog &&
+	    wait > MF_FQ_TUNNEL_WAIT * fq->p.target)
+		mf_codel_hurry(&queue->codel, passed);
 
 	if (flow->sparse)
 		return MF_ADMITTED;
