@@ -102,13 +102,25 @@ static void a_call_waits_for_one_packet(void)
 	      "on a slow link, a call waits %.1f ms at most", (double)sources[0].longest_wait / MS);
 }
 
-/* A burst leaves a wait of 18 ms, which stands as the link is full. */
-static u32 marks_of(const char *words, bool tunnel, long seed)
+static void spare_turns_leave_no_debt(void)
+{
+	struct source sources[] = {
+		{ .value = 2, .size = FULL_SIZE, .rate = 1 },
+		{ .value = 8, .size = FULL_SIZE, .rate = 1.2, .start = 5000 * MS },
+	};
+
+	link_play("rate 20mbit " ROUTER, sources, ARRAY_SIZE(sources), 5000 * MS, 7000 * MS);
+	check(sources[0].share > 0.09, "a tier that had the whole link keeps %.1f%% beside a flood",
+	      100 * sources[0].share);
+}
+
+/* Each packet of the @burst adds 0.6 ms to a wait that stands, as the link is full. */
+static u32 marks_of(const char *words, bool tunnel, u32 burst, long seed)
 {
 	struct source sources[] = {
 		{ .value = 8, .size = FULL_SIZE, .rate = 0.5, .tunnel = tunnel },
 		{ .value = 2, .size = FULL_SIZE, .rate = 0.5, .tunnel = tunnel, .ect = true },
-		{ .value = 8, .size = FULL_SIZE, .rate = 0.001, .tunnel = tunnel, .burst = 30 },
+		{ .value = 8, .size = FULL_SIZE, .rate = 0.001, .tunnel = tunnel, .burst = burst },
 	};
 
 	srand48(seed);
@@ -120,12 +132,15 @@ static void a_window_hurries_signals(void)
 {
 	const char *with = "rate 20mbit replay_window 32 " ROUTER, *without = "rate 20mbit " ROUTER;
 	long seed = lrand48();
-	u32 more = marks_of(with, true, seed), fewer = marks_of(without, true, seed);
+	u32 more = marks_of(with, true, 30, seed), fewer = marks_of(without, true, 30, seed);
+	u32 when_short = marks_of(without, true, 18, seed);
 
 	check(fewer && more > 2 * fewer &&
-	      marks_of(with, false, seed) == marks_of(without, false, seed),
+	      marks_of(with, false, 30, seed) == marks_of(without, false, 30, seed),
 	      "with replay_window a long tunnel gets %u signals for %u, and other queues no more",
 	      more, fewer);
+	check(when_short && marks_of(with, true, 18, seed) == when_short,
+	      "under three targets, a tunnel gets %u signals with or without it", when_short);
 }
 
 /* Neither ever has two packets queued, so both would always be sparse if that were free. */
@@ -330,6 +345,7 @@ void test_cases(void)
 					.value = 8, .size = FULL_SIZE, .rate = 0.4, .burst = 28,
 				});
 	a_call_waits_for_one_packet();
+	spare_turns_leave_no_debt();
 	a_window_hurries_signals();
 	ignored_marks_end_in_drops();
 	signals_level_off();
