@@ -114,7 +114,9 @@ static void spare_turns_leave_no_debt(void)
 	      100 * sources[0].share);
 }
 
-/* Each packet of the @burst adds 0.6 ms to a wait that stands, as the link is full. */
+/* Each packet of the @burst adds 0.6 ms to a wait that stands, as the link is full. The senders'
+ * jitter moves that wait by up to 5 ms.
+ */
 static u32 marks_of(const char *words, bool tunnel, u32 burst, long seed)
 {
 	struct source sources[] = {
@@ -133,13 +135,13 @@ static void a_window_hurries_signals(void)
 	const char *with = "rate 20mbit replay_window 32 " ROUTER, *without = "rate 20mbit " ROUTER;
 	long seed = lrand48();
 	u32 more = marks_of(with, true, 30, seed), fewer = marks_of(without, true, 30, seed);
-	u32 when_short = marks_of(without, true, 18, seed);
+	u32 when_short = marks_of(without, true, 14, seed);
 
 	check(fewer && more > 2 * fewer &&
 	      marks_of(with, false, 30, seed) == marks_of(without, false, 30, seed),
 	      "with replay_window a long tunnel gets %u signals for %u, and other queues no more",
 	      more, fewer);
-	check(when_short && marks_of(with, true, 18, seed) == when_short,
+	check(when_short && marks_of(with, true, 14, seed) == when_short,
 	      "under three targets, a tunnel gets %u signals with or without it", when_short);
 }
 
