@@ -185,11 +185,15 @@ static noinline struct mf_departure mf_fq_take_turns(struct mf_fq *fq, s64 now)
 static __always_inline struct mf_departure mf_fq_dequeue(struct mf_fq *fq, s64 now)
 {
 	struct mf_departure out = { .sparse = fq->p.order };
+	struct mf_fq_tier *tier;
 
 	if (!fq->lone)
 		return mf_fq_take_turns(fq, now);
 	out.node = mf_fq_take_lone(fq);
 	out.size = mf_cb(out.node)->size;
+	/* A tier whose packets all come alone must not seem to be down to its floor. */
+	tier = &fq->tiers[mf_fq_tier_of(fq, mf_cb(out.node)->value)];
+	mf_fq_use_floor(fq, tier, mf_fq_tokens(fq, tier) <= 0, out.size, now);
 	return out;
 }
 

@@ -171,24 +171,37 @@ static __always_inline void mf_fq_charge(struct mf_fq *fq, struct mf_fq_flow *fl
 	}
 }
 
-/* A turn is used for @size bytes. After it the flow may be idle. */
-static __always_inline void mf_fq_grant(struct mf_fq *fq, struct mf_fq_turn turn, u32 size, s64 now)
+/* What is in the tier's bucket. */
+static __always_inline s64 mf_fq_tokens(const struct mf_fq *fq, const struct mf_fq_tier *tier)
 {
-	struct mf_fq_tier *tier = turn.flow->host->tier;
-	u32 granted = min_t(u32, size, turn.flow->unserved);
+	return (s64)(fq->floor_earned - tier->floor_used);
+}
+
+/* The tier is granted @size bytes, within its floor or as a @spare turn. */
+static __always_inline void mf_fq_use_floor(struct mf_fq *fq, struct mf_fq_tier *tier, bool spare,
+					    u32 size, s64 now)
+{
 	u64 depth = (u64)fq->p.full_size * MF_FQ_DEPTH * MF_WHOLE;
 
 	/* A spare turn counts towards the floor, but the debts of several do not add up. Or a
 	 * tier that has most of the link would still go ahead of dearer ones now and then.
 	 */
-	if (turn.spare) {
+	if (spare) {
 		tier->spare_at = now;
 		tier->floor_used = fq->floor_earned;
-	} else if ((s64)(fq->floor_earned - tier->floor_used) > (s64)depth) {
+	} else if (mf_fq_tokens(fq, tier) > (s64)depth) {
 		tier->floor_used = fq->floor_earned - depth;
 	}
-	tier->floor_used += (u64)granted * MF_WHOLE;
-	fq->floor_earned += (u64)granted * fq->p.floor;
+	tier->floor_used += (u64)size * MF_WHOLE;
+	fq->floor_earned += (u64)size * fq->p.floor;
+}
+
+/* A turn is used for @size bytes. After it the flow may be idle. */
+static __always_inline void mf_fq_grant(struct mf_fq *fq, struct mf_fq_turn turn, u32 size, s64 now)
+{
+	u32 granted = min_t(u32, size, turn.flow->unserved);
+
+	mf_fq_use_floor(fq, turn.flow->host->tier, turn.spare, granted, now);
 	mf_fq_charge(fq, turn.flow, granted);
 	mf_fq_serve(fq, turn.flow, size);
 }
@@ -197,7 +210,7 @@ static __always_inline void mf_fq_grant(struct mf_fq *fq, struct mf_fq_turn turn
 static __always_inline bool mf_fq_is_under_floor(const struct mf_fq *fq,
 						 const struct mf_fq_tier *tier)
 {
-	s64 tokens = (s64)(fq->floor_earned - tier->floor_used);
+	s64 tokens = mf_fq_tokens(fq, tier);
 
 	return tokens > 0 || (!mf_ring_is_empty(&tier->sparse) &&
 			      mf_fq_is_small(fq, mf_fq_first_flow(&tier->sparse)->unserved) &&
