@@ -42,6 +42,7 @@ bool fq_is_sound(const struct mf_fq *fq);
 void test_order(void);
 void test_shares(void);
 void test_cases(void);
+void test_overload(void);
 void test_tunnels(void);
 void test_acks(void);
 void test_extremes(void);

@@ -7,6 +7,7 @@ int main(void)
 	test_order();
 	test_shares();
 	test_cases();
+	test_overload();
 	test_tunnels();
 	test_acks();
 	test_extremes();

@@ -15,17 +15,23 @@
 /* At this many signals in an interval, the count stops. */
 #define MF_CODEL_MAX_PACE	256
 
+/* Of a pace's fraction. */
+#define MF_CODEL_PACE_BITS	10
+
 struct mf_codel {
 	s64 due;	/* of the next signal; 0: the queue is below the target */
 	s64 gaps;
 };
 
+/* Signals in an interval, which is sqrt(count). */
+static inline u64 mf_codel_pace(const struct mf_codel *c, s64 interval)
+{
+	return BIT(MF_CODEL_PACE_BITS) + div64_u64(c->gaps << (MF_CODEL_PACE_BITS - 1), interval);
+}
+
 static inline s64 mf_codel_gap(const struct mf_codel *c, s64 interval)
 {
-	/* sqrt(count), with 10 fraction bits */
-	u64 root = BIT(10) + div64_u64(c->gaps << 9, interval);
-
-	return (s64)div64_u64(interval << 10, root);
+	return (s64)div64_u64(interval << MF_CODEL_PACE_BITS, mf_codel_pace(c, interval));
 }
 
 /* The queue has been below the target for the time @passed. */

@@ -8,11 +8,12 @@
 
 #include <markflush/fq/scheduler.h>
 
-/* In targets: the wait that hurries a tunnel's signals, the one that raises pressure, and the
- * fair wait that overload allows.
+/* In targets: the wait that hurries a tunnel's signals, the one that raises pressure, the one
+ * that TCP seldom reaches while it answers signals, and the fair wait that overload allows.
  */
 #define MF_FQ_TUNNEL_WAIT	3
 #define MF_FQ_LONG_WAIT		4
+#define MF_FQ_IGNORED_WAIT	6
 #define MF_FQ_OVERLOAD_WAIT	2
 
 /* In intervals: the most pressure, and the wait up to which marks make it grow slowly. */
@@ -84,13 +85,15 @@ static __always_inline bool mf_fq_is_below_target(const struct mf_fq *fq,
 }
 
 /* Whether the host has been @busy for so many intervals, and the cheaper tiers have had no
- * @spare turn for so long.
+ * @spare turn for so long. Turns that were spare because overload made room do not count.
  */
 static inline bool mf_fq_must_yield(const struct mf_fq *fq, const struct mf_fq_host *host,
 				    u32 busy, s64 spare, s64 now)
 {
+	s64 since = max_t(s64, now - spare, host->tier->flooding_until);
+
 	for (const struct mf_fq_tier *tier = fq->tiers; tier < host->tier; tier++)
-		if (tier->spare_at > now - spare)
+		if (tier->spare_at > since)
 			return false;
 	return now - host->busy_since >= busy * fq->p.interval;
 }
@@ -107,6 +110,17 @@ static inline s64 mf_fq_fair_wait(const struct mf_fq_flow *flow, s64 wait)
 static inline bool mf_fq_was_refused(const struct mf_fq_host *host, s64 now)
 {
 	return host->refused && now < host->paying_until;
+}
+
+/* A flow that is far smaller than its host's largest waits for its tier's turns, which on a slow
+ * link can be more than two targets apart. So overload spares it until the wait is long.
+ */
+static inline bool mf_fq_is_spared(const struct mf_fq *fq, const struct mf_fq_flow *flow, s64 wait)
+{
+	const struct mf_fq_flow *leader = flow->host->leader;
+
+	return leader && flow->unserved < leader->backlog / 4 &&
+	       wait <= MF_FQ_LONG_WAIT * fq->p.target && mf_fq_is_overloaded(fq, flow->queue);
 }
 
 static inline bool mf_fq_refuses(const struct mf_fq *fq, const struct mf_fq_flow *flow, s64 wait,
@@ -144,6 +158,23 @@ static inline s64 mf_fq_interval(const struct mf_fq *fq, s64 wait)
 	return fq->p.interval + (fq->p.ingress ? min_t(s64, wait, MF_FQ_INGRESS_WAIT) : 0);
 }
 
+/* What a long wait adds to the pressure in the time @passed. */
+static inline s64 mf_fq_pressure_of(const struct mf_fq *fq, const struct mf_fq_queue *queue,
+				    s64 wait, s64 passed)
+{
+	u64 pace = mf_codel_pace(&queue->codel, fq->p.interval);
+
+	/* A mark leaves the packet in the queue, so its sender needs longer to shorten that. */
+	if (queue->marked && wait < MF_FQ_MARKED_WAIT * fq->p.interval)
+		return passed / 4;
+	if (wait <= MF_FQ_IGNORED_WAIT * fq->p.target)
+		return passed;
+	/* Senders that have ignored many signals will not answer the next. So a time counts as
+	 * half an interval for each signal that was due in it, if that is more.
+	 */
+	return max_t(s64, passed, mul_u64_u64_shr(passed, pace / 2, MF_CODEL_PACE_BITS));
+}
+
 static noinline enum mf_cause mf_fq_judge_late(struct mf_fq *fq, struct mf_fq_flow *flow, s64 wait,
 					       s64 now)
 {
@@ -153,19 +184,17 @@ static noinline enum mf_cause mf_fq_judge_late(struct mf_fq *fq, struct mf_fq_fl
 	bool due = mf_codel_above(&queue->codel, now, interval);
 	s64 passed = now - queue->judged;
 
-	/* A mark leaves the packet in the queue, so its sender needs longer to shorten that. */
 	if (mf_fq_is_overloaded(fq, queue))
 		mf_fq_press(fq, queue, passed);
 	else if (wait > MF_FQ_LONG_WAIT * fq->p.target)
-		mf_fq_press(fq, queue, queue->marked && wait < MF_FQ_MARKED_WAIT * fq->p.interval ?
-				       passed / 4 : passed);
+		mf_fq_press(fq, queue, mf_fq_pressure_of(fq, queue, wait, passed));
 	queue->judged = now;
 	/* A call passes only a window of its tunnel, and waits for the rest. */
 	if (fq->p.replay_window && flow->backlog < queue->backlog &&
 	    wait > MF_FQ_TUNNEL_WAIT * fq->p.target)
 		mf_codel_hurry(&queue->codel, passed);
 
-	if (flow->sparse)
+	if (flow->sparse || mf_fq_is_spared(fq, flow, wait))
 		return MF_ADMITTED;
 	if (mf_fq_is_overloaded(fq, queue) && mf_fq_refuses(fq, flow, wait, now)) {
 		host->refused = true;

@@ -95,6 +95,7 @@ static inline void mf_fq_start(struct mf_fq *fq)
 		struct mf_fq_tier *tier = &fq->tiers[i];
 
 		*tier = (struct mf_fq_tier){ .bit = BIT(i), .spare_at = -S64_MAX / 2 };
+		tier->flooding_until = tier->spare_at;
 		mf_ring_init(&tier->sparse);
 		mf_ring_init(&tier->round);
 		mf_ring_init(&tier->packets);
