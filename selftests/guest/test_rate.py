@@ -29,7 +29,9 @@ def test_rate_holds_within_2_percent(kind, mbit, size, overhead):
 @tag("debug")
 @cases(["markflush", "markflush no_split_gso", "harmonic"])
 def test_rate_counts_the_headers_of_every_segment(qdisc):
-    queue = Stage(f"{qdisc} rate 10mbit")
+    """Headers are 2.9%. The link is slow, so that the guest's other work,
+    which can delay a packet by over a millisecond, is far less."""
+    queue = Stage(f"{qdisc} rate 1mbit")
     net.ip(f"addr add {traffic.NEAR}/24 dev {DEV}")
     for number in range(4):
         traffic.send_gso(number)
@@ -37,7 +39,7 @@ def test_rate_counts_the_headers_of_every_segment(qdisc):
     net.drained(DEV)
     seen = queue.capture.read()
     traffic.near(4 * traffic.SEGMENTS * traffic.SEGMENT * 8000
-                 / (seen[-1].ns - seen[0].ns), 10, 0.005)
+                 / (seen[-1].ns - seen[0].ns), 1, 0.005)
 
 
 @cases(net.KINDS)

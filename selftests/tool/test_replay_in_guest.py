@@ -40,7 +40,9 @@ def test_so_it_does_with_a_target(qdisc):
     net.tc(f"qdisc add dev {net.dummy(options='')} root {qdisc} rate 1.1mbit")
     driver, numbers, sent = Driver("d0"), itertools.count(1), []
     driver.reset()
-    start = time.monotonic()
+    # A slot may be 0.9 ms late at most, so let the guest first finish removing
+    # the last test's namespace.
+    start = time.monotonic() + 2
     for slot, values in enumerate(slots):
         time.sleep(max(0, start + slot / 100 - time.monotonic()))
         for value in values:
