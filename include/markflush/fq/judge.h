@@ -120,7 +120,7 @@ static inline bool mf_fq_is_spared(const struct mf_fq *fq, const struct mf_fq_fl
 	const struct mf_fq_flow *leader = flow->host->leader;
 
 	return leader && flow->unserved < leader->backlog / 4 &&
-	       wait <= MF_FQ_LONG_WAIT * fq->p.target && mf_fq_is_overloaded(fq, flow->queue);
+	       wait <= MF_FQ_LONG_WAIT * fq->p.target;
 }
 
 static inline bool mf_fq_refuses(const struct mf_fq *fq, const struct mf_fq_flow *flow, s64 wait,
@@ -162,7 +162,7 @@ static inline s64 mf_fq_interval(const struct mf_fq *fq, s64 wait)
 static inline s64 mf_fq_pressure_of(const struct mf_fq *fq, const struct mf_fq_queue *queue,
 				    s64 wait, s64 passed)
 {
-	u64 pace = mf_codel_pace(&queue->codel, fq->p.interval);
+	u64 pace;
 
 	/* A mark leaves the packet in the queue, so its sender needs longer to shorten that. */
 	if (queue->marked && wait < MF_FQ_MARKED_WAIT * fq->p.interval)
@@ -172,6 +172,7 @@ static inline s64 mf_fq_pressure_of(const struct mf_fq *fq, const struct mf_fq_q
 	/* Senders that have ignored many signals will not answer the next. So a time counts as
 	 * half an interval for each signal that was due in it, if that is more.
 	 */
+	pace = mf_codel_pace(&queue->codel, fq->p.interval);
 	return max_t(s64, passed, mul_u64_u64_shr(passed, pace / 2, MF_CODEL_PACE_BITS));
 }
 
@@ -194,13 +195,17 @@ static noinline enum mf_cause mf_fq_judge_late(struct mf_fq *fq, struct mf_fq_fl
 	    wait > MF_FQ_TUNNEL_WAIT * fq->p.target)
 		mf_codel_hurry(&queue->codel, passed);
 
-	if (flow->sparse || mf_fq_is_spared(fq, flow, wait))
+	if (flow->sparse)
 		return MF_ADMITTED;
-	if (mf_fq_is_overloaded(fq, queue) && mf_fq_refuses(fq, flow, wait, now)) {
-		host->refused = true;
-		host->paying_until = now + fq->p.interval;
-		host->tier->flooding_until = host->paying_until;
-		return MF_REFUSED;
+	if (mf_fq_is_overloaded(fq, queue)) {
+		if (mf_fq_is_spared(fq, flow, wait))
+			return MF_ADMITTED;
+		if (mf_fq_refuses(fq, flow, wait, now)) {
+			host->refused = true;
+			host->paying_until = now + fq->p.interval;
+			host->tier->flooding_until = host->paying_until;
+			return MF_REFUSED;
+		}
 	}
 	if (!due || flow->unserved < flow->backlog ||
 	    !mf_fq_must_yield(fq, host, MF_FQ_SIGNAL_BUSY, mf_fq_signal_after(fq), now))
