@@ -15,6 +15,21 @@ static void ignored_signals_hasten_overload(void)
 	      sources[0].longest_wait / MS, sources[1].longest_wait / MS);
 }
 
+/* The flood leaves CoDel's count high. The burst then takes five and a half targets to leave. */
+static void only_a_very_long_wait_hastens_overload(void)
+{
+	struct source sources[] = {
+		{ .value = 2, .size = FULL_SIZE, .rate = 1.3, .stop = 6000 * MS },
+		{ .value = 2, .size = FULL_SIZE, .rate = 0.5, .burst = 490, .start = 6500 * MS },
+	};
+
+	link_play("rate 20mbit target 50ms limit 4096", sources, ARRAY_SIZE(sources), 6400 * MS,
+		  6900 * MS);
+	check(sources[1].sent + sources[1].lost == 490 && sources[1].lost < 60,
+	      "soon after a flood, a burst loses %u of %u", sources[1].lost,
+	      sources[1].lost + sources[1].sent);
+}
+
 /* In the pause, the cheap flood has spare turns. */
 static s64 wait_after_a_pause(s64 pause)
 {
@@ -107,6 +122,7 @@ static void only_overload_spares(void)
 void test_overload(void)
 {
 	ignored_signals_hasten_overload();
+	only_a_very_long_wait_hastens_overload();
 	room_that_drops_made_earns_nothing();
 	a_light_flow_shares_a_floor();
 	small_flows_are_not_spared_for_ever();
